@@ -21,9 +21,10 @@ from bw_wastewater.limits import in_proportion, more_memory
 PathLike = str | os.PathLike[str]
 MAX_FILE_BYTES = 200_000_000
 MAX_CELLS = 30_000_000
+# A zip may unpack to this many times as much. A workbook's XML takes little memory for its size.
+UNPACKED = 2.5
 # The bytes and the cells of the tables that have been read so far.
 _COUNTED = ContextVar[Counter[str]]("counted")
-_SPLIT = "Split it, or keep only the part that you need."
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, SyntaxError)
 _UNUSABLE = {
     errno.ELOOP: "its links lead round in a circle. Remove the link, or give another name.",
@@ -91,15 +92,14 @@ def counting() -> Iterator[None]:
         _COUNTED.reset(token)
 
 
-def _check_bytes(size: int, where: str) -> None:
-    if size > (most := in_proportion(MAX_FILE_BYTES)):
-        raise InputError(
-            f"{where} is over the limit of {most // 10**6} MB. {_SPLIT} {more_memory()}"
-        )
+def _check_bytes(size: float, where: str, times: float = 1) -> None:
+    if size > (most := in_proportion(times * MAX_FILE_BYTES)):
+        mend = f"Split it, or keep only the part that you need. {more_memory()}"
+        raise InputError(f"{where} is over the limit of {most // 10**6} MB. {mend}")
 
 
 def count_bytes(size: int, where: str) -> None:
-    """Count the unpacked bytes of a file, and refuse it if they pass the limit."""
+    """Count the bytes of a file, and refuse it if they pass the limit."""
     counted = _COUNTED.get(Counter[str]())
     _check_bytes(counted["bytes"] + size, f"{where}, with the files read before it,")
     counted["bytes"] += size
@@ -127,7 +127,8 @@ def open_zip(data: bytes, where: str) -> Iterator[zipfile.ZipFile]:
     """Open a zip archive or a workbook. Refuse one that is too large, locked or damaged."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_bytes(sum(x.file_size for x in archive.infolist()), f"{where}, unpacked,")
+            size = sum(member.file_size for member in archive.infolist())
+            _check_bytes(size, f"{where}, unpacked,", UNPACKED)
             if any(member.flag_bits & 1 for member in archive.infolist()):
                 raise InputError(f"{where} is protected by a password. Save it without one.")
             yield archive
@@ -140,4 +141,4 @@ def open_zip(data: bytes, where: str) -> Iterator[zipfile.ZipFile]:
 def read_member(archive: zipfile.ZipFile, name: str, size: int | None = None) -> bytes:
     """Return one file of an archive, or its first `size` bytes."""
     with archive.open(name) as stream:
-        return stream.read(size or in_proportion(MAX_FILE_BYTES))  # its stated size may be false
+        return stream.read(size or archive.getinfo(name).file_size + 1)  # the size may be false

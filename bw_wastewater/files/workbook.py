@@ -17,6 +17,7 @@ from xml.etree import ElementTree
 from bw_wastewater.errors import InputError, warn
 from bw_wastewater.files.cells import Percentage
 from bw_wastewater.files.paths import (
+    UNPACKED,
     check_cells,
     count_bytes,
     count_cells,
@@ -164,7 +165,7 @@ def _inspect(data: bytes, where: str) -> _Inspection:
     details: dict[str, Iterable[_Detail]] = {}
     comments = []
     with open_zip(data, where) as archive:
-        count_bytes(sum(member.file_size for member in archive.infolist()), where)
+        count_bytes(int(sum(member.file_size for member in archive.infolist()) / UNPACKED), where)
         if "content.xml" in archive.namelist():
             with counting():  # calamine holds all the sheets at once, also the hidden ones
                 return _inspect_ods(read_member(archive, "content.xml"), where)

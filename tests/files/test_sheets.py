@@ -6,7 +6,7 @@ import pytest
 
 from bw_wastewater.errors import InputError
 from bw_wastewater.files import paths
-from bw_wastewater.files.sheets import parse_sheets, read_sheets, table_file
+from bw_wastewater.files.sheets import files_in_archive, parse_sheets, read_sheets, table_file
 from bw_wastewater.files.tables import find_header
 from bw_wastewater.files.text import plain
 
@@ -113,11 +113,15 @@ def test_size_limits(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="limit of 200 MB"):
         read_sheets(tmp_path / "big.csv")
     monkeypatch.setattr(paths, "MAX_FILE_BYTES", 10**6)
-    with pytest.raises(InputError, match="unpacked, is over the limit of 1 MB"):
-        parse_sheets(archive({"xl/workbook.xml": bytes(2 * 10**6)}), "f")
+    with pytest.raises(InputError, match="unpacked, is over the limit of 2 MB"):
+        parse_sheets(archive({"xl/workbook.xml": bytes(2_500_001)}), "f")
+    long = workbook({f"A{row}": f"{row} {'x' * 30_000}" for row in range(1, 81)})  # 2.4 MB
+    assert len(parse_sheets(long, "f")[0].rows) == 80
     text = b"name,fat\n" + b"pea,1\n" * 200_000
     with pytest.raises(InputError, match="set the environment variable"):
         parse_sheets(text, "f")
+    with pytest.raises(InputError, match="limit of 1 MB"):  # and not cut off at the limit
+        files_in_archive(archive({"a.csv": text}), "f")[0].sheets()
     monkeypatch.setenv("BW_WASTEWATER_MEMORY_GB", "8")
     assert len(parse_sheets(text, "f")[0].rows) == 200_001
 

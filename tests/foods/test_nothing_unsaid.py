@@ -246,11 +246,17 @@ def test_a_diet_whose_rows_are_all_skipped_does_not_get_those_of_another(said):
         said(f"{header}\nA,oil,10 g,90,0,10,0\nB,oil,1 cup,90,0,10,0", read_diet, name="B")
 
 
-@pytest.mark.parametrize("energy", [130, 460])
-def test_one_large_row_does_not_settle_the_basis(said, energy):
-    rows = f"milk,250,46,3.4,1.7,4.7\nrice,400,{energy},2.7,0.3,112"
+def test_one_large_row_does_not_settle_the_basis(said):
+    text = f"food,amount (g),kcal,{MAIN}\nmilk,250,115,8.5,4,12\nrice,400,{{}},2.7,0.3,112"
     with pytest.raises(InputError, match=r"may be for that much food.*fat \(g/portion\)"):
-        said(f"food,amount (g),kcal,{MAIN}\n{rows}", read_diet)
+        said(text.format(130), read_diet)
+    diet, warned = said(text.format(460), read_diet)
+    assert diet.foods["milk"].fat == 1.6 and "('rice') suggests, but the figures do not" in warned
+
+
+def test_more_fat_than_100_g_can_hold_is_for_a_serving(said):
+    table, warned = said(f"name,serving size (g),{MAIN}\nbutter,125,1,102.5,1\ntea,200,0,0,1")
+    assert table["butter"].fat == 82 and "('butter') suggests" in warned
 
 
 def test_two_large_rows_settle_the_basis_if_the_energy_confirms_them(said):
@@ -264,9 +270,11 @@ def test_two_large_rows_settle_the_basis_if_the_energy_confirms_them(said):
 
 def test_one_small_serving_does_not_settle_the_basis(said):
     text = f"name,serving size (g),{MAIN}\nbread,{{}},4.5,1.5,22\nrice,150,4,1,42\ncheese,3,7,10,0"
+    assert "('cheese') suggests, but the figures do not prove" in said(text.format(50))[1]
     with pytest.raises(InputError, match="may be for that much food"):
-        said(text.format(50))
-    assert said(text.format(20))[0]["rice"].carbohydrate == 42
+        said(text.format(50) + "".join(f"\ntea {at},200,0,0,1" for at in range(8)))
+    table, warned = said(text.format(20))
+    assert table["rice"].carbohydrate == 42 and "prove" not in warned
 
 
 def test_the_only_row_that_the_basis_can_change_may_show_it(said):
@@ -276,10 +284,10 @@ def test_the_only_row_that_the_basis_can_change_may_show_it(said):
 
 def test_one_row_does_not_overrule_the_usual_basis_of_a_tracker(said):
     text = f"date,food,grams,kcal,{MAIN}\n2024-01-01,rice,200,260,5,1,56\n2024-01-01,oil,{{}}"
-    diet, warned = said(text.format("10,90,0,10,0"), read_diet)
-    assert diet.foods["rice"].carbohydrate == 28 and "figures do not prove" in warned
-    with pytest.raises(InputError, match="may be for that much food"):
-        said(text.format("1,90,0,10,0"), read_diet)
+    for rows in ("10,90,0,10,0", "1,90,0,10,0" + "\n2024-01-02,tea,200,4,0,0,1" * 9):
+        diet, warned = said(text.format(rows), read_diet)
+        assert diet.foods["rice"].carbohydrate == 28 and "figures do not prove" in warned
+    assert "('oil') suggests" in said(text.format("1,90,0,10,0"), read_diet)[1]
 
 
 @pytest.mark.parametrize(("water", "protein"), [((80, 85), 20), ((76, 80), 20 / 0.96)])

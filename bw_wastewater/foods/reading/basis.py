@@ -184,48 +184,50 @@ def _infer_basis(
 ) -> str:
     """Return SERVING or "100 g" for a table that has portions, but does not state its basis.
 
-    The rows decide if enough of them agree, and one row among several never does. If too few agree,
-    a diet has its usual basis, with a warning. A table of foods is refused, and so is a diet with a
-    row that speaks against its usual basis.
+    The rows decide if enough of them agree. Anything less gets a warning: a few rows are followed
+    unless they look like typing errors, and a diet otherwise has its usual basis. A table of foods
+    has no usual basis, and is refused.
     """
     title, is_eaten = str(table.headers[at]), layout.columns[at].role == "amount"
     is_100 = [is_gap(text) or text in ("100", "100.0", "100,0") for text in table.texts(at)]
     if not (voters := np.sum((portions.sizes != 100) & ~np.array(is_100))):
         return SERVING if portions.by_volume.any() else "100 g"
-    votes = _votes_on_basis(raw, portions)
-    likelier = max(votes, key=votes.__getitem__)
-    is_clear = max(votes.values()) > 3 * min(votes.values())
-    if is_clear and is_enough(votes[likelier], voters):
+    rows = _votes_on_basis(raw, portions)
+    likelier, other = sorted(rows, key=lambda basis: -rows[basis].sum())
+    votes = rows[likelier].sum()
+    is_clear = votes > 3 * rows[other].sum()
+    if is_clear and is_enough(votes, voters):
         raw.notes.append(f"{table.where}: the sums show that amounts are per {likelier}.")
         return likelier
+    # A mistyped nutrient does not fit the row's energy. Nothing shows a mistyped small portion.
+    is_mistyped = (abs(energy_excess(raw, raw.stated("energy"))[rows[likelier]]) > 0).any()
+    is_followed = is_clear and not is_mistyped and (likelier == SERVING or votes >= voters / 10)
     is_dated = any("day" in column.traits for column in layout.columns.values())
     is_dated |= any(re.match(r"\d{4}-\d\d-\d\d", str(column[0])) for column in table.columns)
     is_tracker = is_dated and is_eaten and "energy" in raw.columns
-    # A few large figures may be typing errors, unless the energy confirms them.
-    has_large = is_clear and votes[SERVING] > 1 and likelier == SERVING
-    has_large = has_large and not energy_excess(raw, raw.stated("energy")).any()
-    found = SERVING if is_tracker or has_large else "100 g"
+    found = likelier if is_followed else SERVING if is_tracker else "100 g"
     mend = "Say which in the headers, as in 'fat (g/100 g)' or 'fat (g/portion)'."
-    if not (is_diet or found == SERVING) or votes[found] < votes[likelier]:
+    if not (is_followed or is_tracker or (is_diet and rows["100 g"].sum() == votes)):
         doubt = f"with the column {title!r}, the amounts may be for that much food or for 100 g."
-        other = diet_advice() if is_eaten else "Or map that column as basis, or ignore it."
-        raise column_error(table.where, [f"{doubt} {mend}" + f" {other}" * (not is_diet)])
+        more = diet_advice() if is_eaten else "Or map that column as basis, or ignore it."
+        raise column_error(table.where, [f"{doubt} {mend}" + f" {more}" * (not is_diet)])
+    sign = f", as {raw.label(rows[likelier].argmax())} suggests" * bool(is_followed)
     raw.warnings.append(
-        f"{table.where}: the nutrients were read as per {found}, but the figures do not prove "
-        f"whether they are for 100 g or for each {title!r}. {mend}"
+        f"{table.where}: the nutrients were read as per {found}{sign}, but the figures do not "
+        f"prove whether they are for 100 g or for each {title!r}. {mend}"
     )
     return found
 
 
-def _votes_on_basis(raw: RawFoodTable, portions: Portions) -> dict[str, int]:
-    """Return the number of rows whose figures fit only "100 g", and the number for SERVING."""
+def _votes_on_basis(raw: RawFoodTable, portions: Portions) -> dict[str, Mask]:
+    """Return the rows whose figures fit only "100 g", and those that fit only SERVING."""
     sizes, mass = portions.sizes, mass_without_fibre(raw)
     sums = np.where(np.isnan(raw.stated("water")), np.nan, [mass, mass + raw.total("fibre")])
     nearer_100 = abs(sums - sizes).min(axis=0) - abs(sums - 100).min(axis=0)
     for_100 = (nearer_100 > 1) & rows_sum_to(raw, 100)
     for_100 |= mass > np.where(portions.by_volume, 1.5, 1.1) * sizes + 1
     for_portion = (nearer_100 < -1) & rows_sum_to(raw, sizes)
-    for_portion |= mass > DOUBTFUL_ABOVE
+    for_portion |= (mass > DOUBTFUL_ABOVE) | (raw.total("fat") > 101)  # oil may be rounded up
     # If a food is listed with two portions, its figures are equal if they are per 100 g, and
     # proportional to the portions if they are per portion.
     foods = pd.DataFrame({"size": sizes, "mass": mass})
@@ -233,7 +235,7 @@ def _votes_on_basis(raw: RawFoodTable, portions: Portions) -> dict[str, int]:
     more, heavier = (twins.transform("max") / twins.transform("min")).to_numpy().T
     for_100 |= (more > 1.2) & (heavier == 1)
     for_portion |= (more > 1.2) & np.isclose(heavier, more, rtol=0.05)
-    return {"100 g": for_100.sum(), SERVING: for_portion.sum()}
+    return {"100 g": for_100, SERVING: for_portion}
 
 
 def _weigh_by_contents(raw: RawFoodTable, portions: Portions) -> Portions:
