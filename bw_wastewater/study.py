@@ -18,7 +18,7 @@ from bw_wastewater.engine.equations import Model
 from bw_wastewater.engine.evaluation import Array, Kernel, floats_in, parameter_arrays
 from bw_wastewater.errors import InputError, listed, option, warn
 from bw_wastewater.foods import Diet, FoodTable, as_table, flatten
-from bw_wastewater.foods.national import NAME, LocalDiet
+from bw_wastewater.foods.national import LocalDiet
 from bw_wastewater.foods.read import FoodsOrDiets
 from bw_wastewater.limits import LEAST_FOODS, MOST_ROWS, check_cases, check_rows
 from bw_wastewater.model.chain import food_model
@@ -165,7 +165,7 @@ def subjects(foods: FoodsOrDiets, thrown_away: bool = False) -> list[FoodsOrDiet
             f"be thrown away. Give foods, or a diet of foods and amounts, or leave out "
             f"{option('thrown_away', True)}."
         )
-    if dry := [repr(x.name) for x in diets if x.lacks_water and not x.name.startswith(NAME)]:
+    if dry := [repr(x.name) for x in diets if x.lacks_water and not x._is_national]:
         warn(
             f"No water is given for {listed(dry, 3)}. So each person is taken to drink what makes "
             "whole days of toilet use."

@@ -57,6 +57,7 @@ SCALE_WORDS = (
 # The only words that mean a gap in a column of text. The others may be meant there: "N" is
 # nitrogen, and "none" is a level of treatment.
 _NO_TEXT = re.compile(r"\W*|#?n/a|nan|null", re.IGNORECASE)
+_MADE_UP = re.compile(r"^Unnamed: \d.*")  # pandas writes this where a file has no header
 _TOTALS = ("total", "totals", "sum", "grand total")
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]|(%))[\s*:]*")
 
@@ -168,8 +169,7 @@ class TextColumn(list[str]):
 def frame_table(frame: pd.DataFrame, where: str) -> Table:
     """Return the columns of a DataFrame as a table, without its index."""
     labels = [label if isinstance(label, tuple) else (label,) for label in frame.columns]
-    # pandas writes "Unnamed: 3" where a file has no header.
-    texts = [[re.sub(r"^Unnamed: \d.*", "", str(x).strip()) for x in label] for label in labels]
+    texts = [[_MADE_UP.sub("", str(x).strip()) for x in label] for label in labels]
     headers = [Header(first, below=tuple(rest)) for first, *rest in texts]
     columns = [frame_column(frame.iloc[:, at]) for at in range(len(headers))]
     index = frame.index
@@ -198,24 +198,31 @@ def as_cell(value: Any) -> Cell:
 def frame_sheet(frame: pd.DataFrame, where: str) -> Sheet:
     """Return a DataFrame as a sheet, so that it can be searched for its header as a file is.
 
-    The labels of the columns are the first row. Named levels of the index become columns.
+    The labels of the columns are row 0. Named levels of the index become columns.
     """
     if named := [name for name in frame.index.names if name is not None and name not in frame]:
         frame = frame.reset_index(named, allow_duplicates=True)
     table = frame_table(frame, where)
     rows = zip(*map(table.cells, range(len(table.columns))), strict=True)
-    return Sheet(where, [list(map(as_cell, frame.columns)), *map(list, rows)])
+    labels = ["" if _MADE_UP.match(str(label)) else as_cell(label) for label in frame.columns]
+    return Sheet(where, [labels, *map(list, rows)], first_number=0)
 
 
 # From a sheet
 
 
-def read_one_sheet(path: PathLike, holds_table: Callable[[Sheet], bool], what: str) -> Sheet:
-    """Return the one sheet of a file for which `holds_table` is true, or the first if none is.
+def read_one_sheet(
+    source: Tabular, label: str, holds_table: Callable[[Sheet], bool], what: str
+) -> Sheet:
+    """Return the one sheet of a source for which `holds_table` is true, or the first if none is.
 
-    Two such sheets are an error, in which `what` names the kind of table, such as "a diet".
+    `label` names a DataFrame in messages, and `what` the kind of table, such as "a diet".
     """
-    sheets = read_sheets(path)
+    if isinstance(source, pd.DataFrame):
+        return frame_sheet(source, label)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{label} is a {type(source).__name__}. Give a path or a DataFrame.")
+    sheets = read_sheets(source)
     found = list(filter(holds_table, sheets))
     if len(found) > 1:
         raise InputError(
@@ -319,18 +326,6 @@ def is_note(row: list[Cell]) -> bool:
     return len(filled) < 2 and all(isinstance(c, str) and not c[0].isdigit() for c in filled)
 
 
-def refuse_caption(sheet: Sheet, header: int, pattern: str, mend: str) -> None:
-    """Refuse a title or a note that matches `pattern`, such as "in thousands".
-
-    Such words change what the numbers mean, but we take units only from headers. `header` is the
-    index of the header's row, and `mend` is the advice that ends the message.
-    """
-    outside = (i for i, row in enumerate(sheet.rows) if i < header or is_note(row))
-    for where, text in _captions(sheet, outside):
-        if re.search(pattern, plain(text)):
-            raise InputError(f"{where} says {text[:80]!r}, but a title sets no unit. {mend}")
-
-
 # Row by row, with our own names for the columns
 
 
@@ -356,14 +351,8 @@ def read_records(
         names = (set(map(known, row)) for row in header_candidates(sheet))
         return any(all(row & ({x} if isinstance(x, str) else x) for x in marks) for row in names)
 
-    if isinstance(table, pd.DataFrame):
-        sheet = frame_sheet(table, label)
-        return Records(sheet, 0, known, key=str(marks[0]), numeric=numeric, first_number=0)
-    if not isinstance(table, str | os.PathLike):
-        raise InputError(f"{label} is a {type(table).__name__}. Give a path or a DataFrame.")
-    sheet = read_one_sheet(table, has_header, "such a table")
-    top = find_header(sheet, lambda title: bool(known(title)))
-    return Records(sheet, top, known, key=str(marks[0]), numeric=numeric)
+    sheet = read_one_sheet(table, label, has_header, "such a table")
+    return Records(sheet, known, key=str(marks[0]), numeric=numeric)
 
 
 class RecordColumn(NamedTuple):
@@ -381,26 +370,19 @@ class RecordColumn(NamedTuple):
 class Records:
     """The table on a sheet, with our own names for its columns. Iterating gives each `Record`.
 
-    `top` is the index of the header's row. `name_of` gives our name for a header, and `numeric`
-    says which of our names are columns of numbers. A last row that says "Total" in the column
-    `key` is left out with a warning. Messages give the sheet's first row the number `first_number`.
+    `name_of` gives our name for a header, and `numeric` says which of our names are columns of
+    numbers. A last row that says "Total" in the column `key` is left out with a warning.
 
-    `columns` holds the known columns by our names, and `unknown` the others that are not empty.
+    `top` is the index of the header's row. `columns` holds the known columns by our names, and
+    `unknown` the others that are not empty.
     """
 
     def __init__(
-        self,
-        sheet: Sheet,
-        top: int,
-        name_of: NameOf,
-        *,
-        key: str,
-        numeric: Callable[[str], bool],
-        first_number: int = 1,
+        self, sheet: Sheet, name_of: NameOf, *, key: str, numeric: Callable[[str], bool]
     ) -> None:
-        self.sheet = sheet = replace(sheet, first_number=first_number)
-        self.top, self.where, self.numeric = top, sheet.where, numeric
-        self._table = sheet_table(sheet, top)
+        self.sheet, self.where, self.numeric = sheet, sheet.where, numeric
+        self.top = find_header(sheet, lambda title: bool(name_of(title)))
+        self._table = sheet_table(sheet, self.top)
         self.columns: dict[str, RecordColumn] = {}
         self.unknown: list[RecordColumn] = []
         for at, header in enumerate(self._table.headers):
@@ -448,6 +430,17 @@ class Records:
         """The reader of the table's numbers, which finds the decimal mark from all its columns."""
         columns = (self.cells(at) for name, at in self.columns.items() if self.numeric(name))
         return self._table.number_reader(split_unit(x)[0] for column in columns for x in column)
+
+    def captions(self) -> list[Caption]:
+        """Return the titles above the header, and the notes that stand alone in a row."""
+        rows = enumerate(self.sheet.rows)
+        return _captions(self.sheet, (at for at, row in rows if at < self.top or is_note(row)))
+
+    def refuse_caption(self, pattern: str, mend: str) -> None:
+        """Refuse a title or a note that matches `pattern`, such as "in thousands"."""
+        for where, text in self.captions():
+            if re.search(pattern, plain(text)):
+                raise InputError(f"{where} says {text[:80]!r}, but a title sets no unit. {mend}")
 
     def require(self, names: Sequence[str]) -> None:
         """Raise an error if one of these columns is missing."""

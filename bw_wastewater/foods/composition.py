@@ -76,6 +76,8 @@ CEILINGS = {
     for row in rows("food_ceilings.csv")
 }
 CEILING_MARGIN = 1.1  # for rounding
+# Less phosphorus than this, in g per g of protein, is taken for grams that are headed as mg.
+_LEAST_PHOSPHORUS = 1e-4
 LEAST_SOLIDS = 1  # g per 100 g; water is not stated more exactly than this
 # A row may leave out this much ash and acids, in g per 100 g, and still count as complete.
 UNSTATED = 5
@@ -195,10 +197,10 @@ class RawFoodTable:
             raise InputError(f"{self.label(index)}: {reason}")
         self.skipped.setdefault(index, reason)
 
-    def skip_or_refuse_all(self, bad: Mask, reason: Callable[[int], str]) -> None:
-        """Skip or refuse each food for which `bad` is true. `reason` gives a row's message."""
-        for index in np.flatnonzero(bad):
-            self.skip_or_refuse(int(index), reason(int(index)))
+    def skip_or_refuse_all(self, bad: Mask, reason: str | Callable[[int], str]) -> None:
+        """Skip or refuse each food for which `bad` is true. `reason` may depend on its row."""
+        for index in np.flatnonzero(bad).tolist():
+            self.skip_or_refuse(index, reason if isinstance(reason, str) else reason(index))
 
 
 def complete(raw: RawFoodTable) -> NDArray[np.object_]:
@@ -227,7 +229,7 @@ def _check_stated(raw: RawFoodTable) -> None:
     """Skip or refuse the foods that have no name, no amounts, or a figure that cannot be right."""
     if "" in raw.names:
         nameless = np.array([not name for name in raw.names])
-        raw.skip_or_refuse_all(nameless, lambda _: "the food has no name. Give it one.")
+        raw.skip_or_refuse_all(nameless, "the food has no name. Give it one.")
     blank = np.ones(len(raw.names), dtype=bool)
     for name, amounts in raw.columns.items():
         if name == "energy":
@@ -236,7 +238,7 @@ def _check_stated(raw: RawFoodTable) -> None:
             is_summed = not raw.is_plain and name == "organic_acids"  # 0 if no acid is stated
             blank &= ~(amounts > 0) if is_summed else np.isnan(amounts)
         _check_range(raw, name, amounts)
-    raw.skip_or_refuse_all(blank, lambda _: NO_AMOUNT)
+    raw.skip_or_refuse_all(blank, NO_AMOUNT)
     for name, gsd in raw.gsd.items():
         for index in np.flatnonzero((gsd < 1) | np.isinf(gsd)).tolist():
             mend = "A geometric standard deviation is a finite number of 1 or more, such as 1.2."
@@ -363,6 +365,11 @@ def _check_mass(raw: RawFoodTable) -> None:
     is_short = has_water & (mass < DOUBTFUL_BELOW) & (raw.earlier_flags is None)
     off = (mass > DOUBTFUL_ABOVE) | is_short
     _warn_of_doubtful(raw, off, mass, "the amounts sum to {:.4g} g per 100 g")
+    phosphorus, protein = raw.stated("phosphorus"), raw.total("protein")
+    is_low = (phosphorus > 0) & (phosphorus < _LEAST_PHOSPHORUS * protein)
+    _warn_of_doubtful(
+        raw, is_low, phosphorus, "P is {:.3g} g per 100 g, too little for its protein"
+    )
     if not _warn_of_high_elements(raw, mass):
         _warn_of_doubtful(
             raw, minerals > DOUBTFUL_MINERALS, minerals, "minerals are {:.3g} g per 100 g"

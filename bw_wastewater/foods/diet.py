@@ -59,6 +59,7 @@ class Diet:
     kilograms: Amounts
     days: float | None = None
     lacks_water: bool = False
+    _is_national: bool = False
 
     def __init__(
         self, name: str, items: Iterable[tuple[Food, float]] | Mapping[Food, float]
@@ -176,11 +177,11 @@ def intakes(raw: RawFoodTable, days: Amounts) -> list[Diet]:
     Each diet has one food, which is the whole intake. The first one's table has the skipped rows.
     """
     for name, grams in raw.columns.items():
-        raw.skip_or_refuse_all(grams < 0, lambda _, x=name: f"{x} is negative. Give 0 or more.")  # type: ignore[misc]
+        raw.skip_or_refuse_all(grams < 0, f"{name} is negative. Give 0 or more.")
     to_available_carbohydrate(raw)
     solids = raw.total(*(x for x in raw.columns if x not in ("water", *_NO_MASS)))
     water, is_dry = raw.total("water"), np.isnan(raw.stated("water")).tolist()
-    raw.skip_or_refuse_all(solids + water == 0, lambda _: "nothing is eaten. Give grams a day.")
+    raw.skip_or_refuse_all(solids + water == 0, "nothing is eaten. Give grams a day.")
     raw.skip_or_refuse_all(
         (solids > _MOST_SOLIDS) | (water > _MOST_WATER),
         lambda i: f"nobody takes in {(solids + water)[i] / 1000:.3g} kg in a day. Check the units.",

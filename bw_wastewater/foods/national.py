@@ -43,6 +43,7 @@ def diet_of_place(place: str) -> Diet:
     name = f"{NAME} of {row['name']}"
     gsd = {x["constituent"]: float(x["gsd"]) for x in rows("national_diet_errors.csv")}
     year = Diet.from_intake(name, days=DAYS, gsd=gsd, **{x: float(row[x]) for x in NUTRIENTS})
+    year._is_national = True
     year.foods.names[0] = f"food and drink of {row['name']}"
     year.foods.estimated[0] = f"{_origins(row)}; {year.foods.estimated[0]}"
     return year

@@ -26,7 +26,7 @@ from bw_wastewater.foods.read import FoodsOrDiets, check_and_warn, examples_fold
 from bw_wastewater.foods.reading.basis import NOTHING_EATEN, best_portions, note_warnings
 from bw_wastewater.foods.reading.column_checks import unread_columns, unread_warning
 from bw_wastewater.foods.reading.headers import parse_header, tokens
-from bw_wastewater.foods.reading.intakes import is_daily, read_intakes
+from bw_wastewater.foods.reading.intakes import NUMBERED, is_daily, names_people, read_intakes
 from bw_wastewater.foods.reading.layout import (
     Layout,
     find_layout,
@@ -38,10 +38,9 @@ from bw_wastewater.foods.reading.wide import read_wide, sort_rows
 from bw_wastewater.foods.table import FoodTable, Skipped, concatenate, from_raw, with_unique_names
 from bw_wastewater.substances import PROXIMATES
 
-# The headers of a column that divides a sheet into diets. A dish does so only beside its foods.
-_NUMBERED = r"( (id|no|nr|number|code|name))?"
-_PERSON = re.compile(rf"(participant|person|respondent|subject|individual){_NUMBERED}")
-_DISH = re.compile(rf"(dish|recipe){_NUMBERED}")
+# The header of a column of dishes, which divides a sheet into diets only beside their foods.
+_DISH = re.compile(rf"(dish|recipe){NUMBERED}")
+_LONGEST_MEAL = 30  # rows
 _EMPTY = "the diet {!r} holds nothing. Give at least one food and its grams."
 
 
@@ -72,13 +71,12 @@ def diets_in(
     """
     own = mapping if foods is None else ColumnMap()
     if isinstance(path, pd.DataFrame):
-        people = [x for x in path.index.names if _PERSON.fullmatch(" ".join(tokens(str(x))))]
+        people = [x for x in path.index.names if names_people(str(x))]
         frame = path.reset_index([x for x in people if x not in path.columns])
         table, default = frame_food_table(frame, "DataFrame"), "diet"
     else:
-        sheet, default = read_one_sheet(path, _is_diet, "a diet"), as_path(path).stem
+        sheet, default = read_one_sheet(path, "The diet", _is_diet, "a diet"), as_path(path).stem
         table = sheet_food_table(sheet, own)
-    table = _with_diet_column(table)
     if any(is_daily(*header.pieces) for header in table.headers):
         raw, days = read_intakes(table, mapping, name or default)
         diets, has_compositions = intakes(raw, days), True
@@ -87,6 +85,7 @@ def diets_in(
         diets = [diet for diet in diets if diet.name == name] or diets
         check_and_warn(concatenate([diet.foods for diet in diets]), strict=strict)
     else:
+        table = _with_diet_column(table)
         layout = find_layout(table, own)
         has_compositions = bool(layout.amounts)
         eaten = _eaten_rows(table, layout, foods, mapping, name)
@@ -100,7 +99,7 @@ def _with_diet_column(table: Table) -> Table:
     """Return the table with the header "diet" on its column of people or dishes, if it has one."""
     words = [" ".join(tokens(header.main)) for header in table.headers]
     roles = [parse_header(*header.pieces).role for header in table.headers]
-    people = [at for at, text in enumerate(words) if _PERSON.fullmatch(text)]
+    people = [at for at, text in enumerate(words) if names_people(text)]
     dishes = [at for at, text in enumerate(words) if _DISH.fullmatch(text)]
     others = (role for at, role in enumerate(roles) if at not in (*people, *dishes))
     # "dish, code, amount" may list ready dishes with their codes, so only a name shows ingredients.
@@ -253,7 +252,27 @@ def _rows_with_compositions(table: Table, layout: Layout, mapping: ColumnMap) ->
     elif lost := sorted({*(raw.diets or ())} - {*(diets or ()), ""}):
         spoilt = [Skipped(table.where, label, _EMPTY.format(label)) for label in lost]
     grams = _grams(eaten, sizes[raw.kept], by_volume[raw.kept])
+    if sums := [raw.label(raw.kept[row]) for row in _subtotals(eaten, grams)]:
+        warn(
+            f"These rows are the sum of the rows next to them, and were counted as foods: "
+            f"{listed(sums, 3)}. Remove any that is a subtotal, or name it 'total'."
+        )
     return _EatenRows(eaten, grams, diets, spoilt, raw.is_per_portion)
+
+
+def _subtotals(eaten: FoodTable, grams: Amounts) -> list[int]:
+    """Return the rows whose mass and nutrients are those of the rows just above or below."""
+    nutrients = [grams * eaten.columns[name] / 100 for name in ("protein", "fat", "carbohydrate")]
+    own = np.nan_to_num([grams, *nutrients]).T
+    running, names = np.cumsum([np.zeros(4), *own], axis=0), eaten.names
+    is_sum, is_new = np.zeros(len(own), dtype=bool), names[1:] != names[:-1]
+    for count in range(2, min(len(own), _LONGEST_MEAL)):
+        sums = running[count:] - running[:-count]
+        above = np.isclose(own[count:], sums[:-1], rtol=0.01, atol=0.1).all(axis=1)
+        below = np.isclose(own[:-count], sums[1:], rtol=0.01, atol=0.1).all(axis=1)
+        is_sum[count:] |= above & is_new[count - 1 :]
+        is_sum[:-count] |= below & is_new[: 1 - count]
+    return np.flatnonzero(is_sum & (sum(nutrients) > 1)).tolist()
 
 
 def _rows_by_lookup(
@@ -274,8 +293,8 @@ def _rows_by_lookup(
     if foods is None:
         mapping = ColumnMap()  # it was for the diet's own sheet
     food_table, _ = gather(examples_folder() / "foods.csv" if foods is None else foods, mapping)
-    keys = map(as_codes, map(table.texts, layout.firsts("code", "name")))
-    named, found, inexact = list(zip(*keys, strict=True)), {}, {}
+    keys, found, inexact = layout.firsts("code", "name"), {}, {}
+    named = list(zip(*(as_codes(table.texts(at)) for at in keys), strict=True))
     for index, texts in enumerate(named):
         if texts in found:
             continue
@@ -285,7 +304,8 @@ def _rows_by_lookup(
             found[texts] = at = food_table._search.one(query)
         except InputError as error:
             more = " Only the example foods were searched: give a table." if foods is None else ""
-            raise InputError(f"{table.locate(index)}: {error}{more}") from None
+            title = str(table.headers[keys[texts.index(query)]])
+            raise InputError(f"{table.locate(index)}, column {title!r}: {error}{more}") from None
         name, code = food_table.names[at], food_table.codes[at]
         if plain(query).lstrip("0") not in (plain(name), plain(code).lstrip("0")):
             inexact[query] = name

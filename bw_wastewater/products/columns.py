@@ -15,7 +15,6 @@ from bw_wastewater.files.tables import (
     Tabular,
     as_cell,
     find_header,
-    frame_sheet,
     header_candidates,
     header_key,
     is_note,
@@ -65,11 +64,9 @@ def products_sheet(
         titles = [text for row in header_candidates(sheet) for text in row]
         return ours.keys() <= _forms(titles) if ours else any(map(is_known, titles))
 
-    if isinstance(source, pd.DataFrame):
-        sheet = frame_sheet(source, "The DataFrame of products")
-    elif name is None:
+    if name is None or isinstance(source, pd.DataFrame):
         what = f"products ({option('product_columns')} can name the sheet)"
-        sheet = read_one_sheet(source, holds_products, what)
+        sheet = read_one_sheet(source, "The DataFrame of products", holds_products, what)
     else:
         sheet = named_sheet(read_sheets(source), name, where)
     if not (ours or holds_products(sheet)):

@@ -1,7 +1,6 @@
 """Reading files of products: Agribalyse's results, a user's own scores, and sheets of matches."""
 
 import math
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +13,6 @@ from bw_wastewater.files.tables import (
     Record,
     Records,
     Tabular,
-    find_header,
     header_candidates,
     header_key,
     is_note,
@@ -148,14 +146,8 @@ def read_scores(
     headers = (text for row in header_candidates(sheet) for text in row)
     is_theirs = any(_agribalyse_column(text) in _AGRIBALYSE_SCORES for text in headers)
     name_of = _agribalyse_column if is_theirs else own_column
-    table = Records(
-        sheet,
-        find_header(sheet, lambda title: bool(name_of(title))),
-        name_of,
-        key="product",
-        numeric=lambda x: x in (*NUMBER_COLUMNS, *_AGRIBALYSE_SCORES, "score") or " by " in x,
-        first_number=int(isinstance(source, str | os.PathLike)),
-    )
+    numbers = (*NUMBER_COLUMNS, *_AGRIBALYSE_SCORES, "score")
+    table = Records(sheet, name_of, key="product", numeric=lambda x: x in numbers or " by " in x)
     check_columns(table, is_theirs)
     products, scores = _read_rows(table, asked, is_theirs)
     if not scores:

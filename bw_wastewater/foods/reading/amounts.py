@@ -13,7 +13,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from bw_wastewater.errors import InputError, listed
-from bw_wastewater.files.cells import Cell, is_gap, is_trace, split_unit
+from bw_wastewater.files.cells import Cell, is_gap, is_trace, split_unit, starts_with_number
 from bw_wastewater.files.tables import Table, Values
 from bw_wastewater.files.text import meanings
 from bw_wastewater.files.units import convert
@@ -34,11 +34,13 @@ from bw_wastewater.foods.composition import (
 )
 from bw_wastewater.foods.reading.column_checks import column_error, column_faults, find_lookalikes
 from bw_wastewater.foods.reading.headers import (
+    AMOUNTS,
     SERVING,
     UNKNOWN,
     ColumnMeaning,
     ContentUnit,
     combined_unit,
+    parse_header,
     read_unit,
 )
 from bw_wastewater.foods.reading.layout import PASSED_OVER, Layout
@@ -180,12 +182,29 @@ def add_amounts(raw: RawFoodTable, table: Table, layout: Layout) -> None:
                 raw.skip_or_refuse(index, fault)
         for role, amounts in found.items():
             _add_column(raw, column._replace(role=role), amounts)
+    _refuse_second_header(raw, table, layout)
     if "one acid" in raw.columns:
         raw.columns["organic_acids"] = acids = raw.columns.pop("one acid")
         for at in layout.positions(WITH_FIBRE)[:1]:  # "by difference" includes the acids too
             own = ~np.isnan(reader.read(at, layout.columns[at])[0][WITH_FIBRE])
             raw.columns[WITH_FIBRE] = np.maximum(raw.columns[WITH_FIBRE] - acids * own, 0)
     _add_energy(raw, layout, reader)
+
+
+def _refuse_second_header(raw: RawFoodTable, table: Table, layout: Layout) -> None:
+    """Refuse a skipped row that names other constituents or units for the rows below it."""
+    amounts = layout.amounts
+    for row in raw.skipped:
+        cells = {at: table.columns[at][row] for at in amounts}
+        said = {at: parse_header(x) for at, x in cells.items() if not starts_with_number(x)}
+        pairs = [(amounts[at], x) for at, x in said.items() if x.role in AMOUNTS]
+        if len(pairs) > 1 and any(
+            own.like != x.like or not combined_unit(own.unit, x.unit) for own, x in pairs
+        ):
+            raise InputError(
+                f"{table.locate(row)} is a second header, with other columns than the first. Put "
+                "each table on a sheet or in a file of its own."
+            )
 
 
 def _add_column(raw: RawFoodTable, column: ColumnMeaning, amounts: Amounts) -> None:
@@ -346,15 +365,19 @@ def check_guesses(raw: RawFoodTable, table: Table, layout: Layout) -> None:
         raw.warnings.append(f"{table.where}: read by their first word: {listed(said, 4)}.")
 
 
-def settle_fibre(raw: RawFoodTable, table: Table, layout: Layout) -> None:
-    """Decide from the figures whether carbohydrate includes fibre, if its header does not say."""
+def settle_fibre(raw: RawFoodTable, table: Table, layout: Layout, *, has_sums: bool = True) -> None:
+    """Decide from the figures whether carbohydrate includes fibre, if its header does not say.
+
+    `has_sums` says that the amounts are per 100 g. Otherwise the header holds, with a warning.
+    """
     found = layout.positions(*CARBOHYDRATES)
     conventions = {layout.columns[at].role for at in found}
     is_open = len(conventions) == 1 and "unsure" in layout.columns[found[0]].traits
     if not is_open or layout.positions("estimated") or not raw.total("fibre").any():
         return
     role, title = conventions.pop(), str(table.headers[found[0]])
-    ayes, noes, voters = _votes_on_fibre(raw, is_plain=layout.is_plain)
+    ayes, noes, voters = _votes_on_fibre(raw, is_plain=layout.is_plain) if has_sums else (0, 0, 0)
+    is_unseen = not has_sums or np.isnan(raw.stated("water")).mean() > 0.5
     agree, disagree = (ayes, noes) if role == WITH_FIBRE else (noes, ayes)
     if disagree > 2 * agree and is_enough(disagree, voters):
         other = "carbohydrate" if role == WITH_FIBRE else WITH_FIBRE
@@ -368,7 +391,7 @@ def settle_fibre(raw: RawFoodTable, table: Table, layout: Layout) -> None:
             f"{table.where}: we assumed that {title!r} {_SAID[role]}, though the sums of a "
             "few rows say otherwise. State its `convention` in a column mapping."
         )
-    elif role != WITH_FIBRE and not raw.is_plain and np.isnan(raw.stated("water")).mean() > 0.5:
+    elif role != WITH_FIBRE and not raw.is_plain and is_unseen:
         raw.warnings.append(
             f"{table.where}: {title!r} was taken to be without fibre, as on European labels. If it "
             "includes fibre, head it 'total carbohydrate'."

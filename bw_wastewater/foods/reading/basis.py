@@ -9,15 +9,16 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cache, lru_cache
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bw_wastewater.errors import InputError
+from bw_wastewater.errors import InputError, listed
 from bw_wastewater.files.cells import Cell, is_gap, split_unit
-from bw_wastewater.files.tables import SCALE_WORDS, Caption, Header, Table
+from bw_wastewater.files.tables import SCALE_WORDS, Caption, Header, Table, split_title
 from bw_wastewater.files.text import plain
 from bw_wastewater.files.units import scale, unit_words
 from bw_wastewater.foods.composition import (
@@ -37,12 +38,14 @@ from bw_wastewater.foods.reading.amounts import (
 )
 from bw_wastewater.foods.reading.column_checks import column_error, diet_advice
 from bw_wastewater.foods.reading.headers import (
+    PER_DAY,
     REMARK,
     SERVING,
     UNKNOWN,
     UNUSED,
     UNWEIGHED,
     WORDS,
+    parse_header,
     pattern_of,
     read_unit,
     row_basis,
@@ -61,6 +64,7 @@ _SIZE = re.compile(rf"(?:({_NUMBER}) ?[x×] ?)?(-?(?:{_NUMBER})) ?(.*)")
 _SERVING_UNITS = re.compile(r"(lb|pound|ounce|kilo|cc|cm3|(us )?(fl\.? ?oz|fluid ounce))s?\.?")
 # A word with what may change it as a unit, as in "100 g", "fl oz" or "uk fl oz".
 _HEADER_UNIT = re.compile(r"((?:[\d^]+ ?)?(?:uk |imp\w*\.? )?(?:fl(?:uid)?\.? ?)?([^\W\d]+))")
+_MULTIPLE = re.compile(rf"{SCALE_WORDS}|\b(thousand|[mb]illion|mio|tsd)\b| x ?\d+|[×%]|\bkcal\b")
 _AFTER_UNIT = re.compile(
     r"\((?![x×]).*| (edible|essbar|of ).*| (cup|glass|can|bottle|carton|pack|bag)$"
 )
@@ -74,15 +78,19 @@ _OTHER_BASIS = re.compile(
     rf"{_PER}(one |half |1 )?({pattern_of('serving', 6)}|pack|piece|slice|cup|glass|oz\b|ounce|lb\b"
     r"|pound|kg\b|kilo|l\b(?!')|lit(re|er)|100 ?ml|(?!100 ?g)\d+ ?(g|gr|gramm?e?s?|ml|kcal)\b)"
 )
-_BARE_BASIS = re.compile(r"(^|\bfor )(?!100 ?g)\d+ ?(k?g|grams?|ml|oz)\b")
+# An amount of food that need not follow "per", as in "a 250 g dish", "1 slice" or "one portion".
+_PIECES = rf"{pattern_of('serving', 6)}|meal|piece|slice|cup|glass|tb?sp|large|medium|small"
+_SIZES = rf"\d ?(k?g|grams?|ml|oz)|(\d|\b(a|one|une?|einer?|per|household)) ({_PIECES})s?"
+_ANY_SIZE = re.compile(rf"^(?!.*(?<!\d)100 ?g).*({_SIZES})\b")
 _SMALL_MASS = re.compile(r"(?<![\d.,] )\b(mg|ug|mcg|ppm|ppb|milligrams?|micrograms?)\b")
 # Words that may multiply an amount eaten: "3", "x3", "3 times a week", "for 4 people" or "in kg".
 _COUNT = re.compile(
-    r"^\d{1,3}([.,/]\d+)?$|(?<!\w)([x×] ?\d+|\d+ ?[x×])$|\b(times|twice|serves)\b"
+    r"^\d{1,3}([.,/]\d+)?$|(?<!\w)([x×] ?\d+|\d+ ?[x×])$|\b(times|twice|half|serves)\b"
     r"|\b([2-9]|\d\d+) (portions|servings|people)\b"
     rf"|(^|\bin )(kg|kilo\w*|lbs?|pounds|oz|ounces|thousands)$"
     rf"|{_PER}(week|woche|semaine|semana|month|year|household)"
 )
+_HAS_DIGIT = re.compile(r"\d").search
 _100_G = re.compile(r"(?<!\d)100 ?g")
 
 
@@ -129,7 +137,11 @@ def scale_to_100(
         raise column_error(table.where, [fault])
     if not sized or (stated not in (None, SERVING) and not is_diet):
         return
+    if stated not in (None, SERVING):  # a serving is then no basis, and may not be what was eaten
+        sized = [*layout.positions("amount"), *layout.positions(SERVING)]
     at, portions = best_portions(table, layout, sized)
+    if len(sized) > 1:
+        raw.choices.append(f"portions from {str(table.headers[at])!r}")
     if stated is None:
         stated = _infer_basis(raw, table, layout, at, portions, is_diet=is_diet)
     if stated == SERVING:
@@ -243,6 +255,8 @@ def _weigh_by_contents(raw: RawFoodTable, portions: Portions) -> Portions:
     mass = mass_without_fibre(raw) + raw.total("fibre")
     known = np.isnan(portions.sizes) & (raw.stated("water") > 0)
     raw.flag("weight", known)
+    if rows := [f"{raw.names[at]!r} ({mass[at]:.0f} g)" for at in np.flatnonzero(known)]:
+        raw.warnings.append(f"{raw.where}: weighed by the sum of their amounts: {listed(rows, 5)}.")
     faults = {index: fault for index, fault in portions.faults.items() if not known[index]}
     return Portions(np.where(known, mass, portions.sizes), portions.by_volume & ~known, faults)
 
@@ -297,7 +311,7 @@ def _units_in_header(header: Header) -> list[str]:
     units = [whole for whole, last in _HEADER_UNIT.findall(text) if _portion_unit(last)]
     if re.search(r"\b(or|ou|oder)\b|g ?/ ?ml", plain(header.main)):
         units = []  # "amount (g or ml)" leaves the choice to each row
-    return units + [found[0] for found in re.finditer(rf"{SCALE_WORDS}| x ?\d+|[×%]", text)]
+    return units + [found[0] for found in _MULTIPLE.finditer(text)]
 
 
 def _lower(text: str) -> str:
@@ -405,6 +419,9 @@ def check_captions(
     doubts += [f"{x.like} is in {x.unit}" for x in others if x.unit.basis not in (None, "100 g")]
     if len(table) > 1 and layout.gives("fat") and 0.1 < mass_without_fibre(raw).max() <= 1:
         doubts.append("no food then has over 1 g of constituents")
+    names = chain(*map(table.texts, layout.positions("name", "group") if is_open else ()))
+    texts = chain((text for _, text in (*table.titles, *footnotes)), filter(_HAS_DIGIT, names))
+    doubts += islice((f"it says {x[:60]!r}" for x in texts if _ANY_SIZE.search(plain(x))), 1)
     if doubts and is_open and not (has_sizes or basis):
         raw.warnings.append(
             f"{table.where} was read per 100 g, but {doubts[0]}. State the basis in every header, "
@@ -419,7 +436,7 @@ def note_warnings(table: Table, layout: Layout, *, is_open: bool, is_diet: bool)
     `is_open` says that neither the headers nor the sums of the rows show the basis. A workbook's
     comments and other sheets are searched too, and so are the titles of a diet.
     """
-    patterns = [_OTHER_BASIS, _BARE_BASIS] * is_open + [_COUNT] * is_diet
+    patterns = [_OTHER_BASIS, _ANY_SIZE] * is_open + [_COUNT] * is_diet
     patterns += [_DRY] * (is_open or not layout.gives("water"))
     patterns += [_SMALL_MASS] * (not _explains_small_units(layout))
     columns = [table.asides, [text for _, text in table.titles] * is_diet]
@@ -428,6 +445,9 @@ def note_warnings(table: Table, layout: Layout, *, is_open: bool, is_diet: bool)
             columns.append(table.texts(at))
     for at in layout.positions("name", "group") if is_open else ():
         columns.append([x for x in (str(table.headers[at]), *table.texts(at)) if "per " in x])
+    for title in (str(table.headers[at]) for at in layout.positions("amount") if is_diet):
+        if parse_header("amount", PER_DAY.sub("", split_title(title)[1])).is_guess:
+            yield f"{table.where}: of the unit in {title!r}, only the mass or volume was used."
     for texts in map(dict.fromkeys, columns):
         if text := next((x for x in texts if any(p.search(_caption(x)) for p in patterns)), ""):
             says = "has a comment or another sheet that says" if text in table.asides else "says"

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from bw_wastewater.errors import ON_COMMAND_LINE, InputError, listed, option
-from bw_wastewater.files.cells import cell_text, is_number, split_unit
+from bw_wastewater.files.cells import Cell, cell_text, is_number, split_unit
 from bw_wastewater.files.tables import Table
 from bw_wastewater.files.text import meanings, plain
 from bw_wastewater.files.units import unit_words
@@ -145,6 +145,8 @@ def unread_columns(table: Table, layout: Layout, *, is_diet: bool) -> Iterator[i
     """
     codes = (at for at in layout.positions("code") if layout.columns[at].rank < 0)
     used = {*layout.used, *layout.firsts("name", "diet", "estimated"), *codes}
+    if not table.headers[0].pieces and _numbers_rows(table.sample(0)):
+        used.add(0)
     lacking = {name for name in (*CONSTITUENTS, "salt", "abv", "energy") if not layout.gives(name)}
     is_complete = layout.known_table and len(lacking & {*MAIN_CONSTITUENTS[1:], "fibre"}) in (0, 4)
     # If nothing shows the basis, words in any language may state it.
@@ -158,6 +160,12 @@ def unread_columns(table: Table, layout: Layout, *, is_diet: bool) -> Iterator[i
         elif is_suspect and not is_complete:
             is_worded = is_unknown and is_open and table.sample(at)
             yield from [at] if is_worded or may_matter(table, at) else []
+
+
+def _numbers_rows(cells: list[Cell]) -> bool:
+    """Return whether cells count up from 0 or 1, as the rows do that R and pandas write."""
+    numbers = [int(text) if text.isdecimal() else -1 for text in map(cell_text, cells)]
+    return numbers[:1] in ([0], [1]) and numbers == sorted(set(numbers))
 
 
 def _matters_in_diet(table: Table, layout: Layout, at: int, column: ColumnMeaning) -> bool:
@@ -176,10 +184,11 @@ def _matters_in_diet(table: Table, layout: Layout, at: int, column: ColumnMeanin
     else:
         is_refused = is_size or role == UNKNOWN or (column.is_guess and is_figures)
     if cells and is_refused:
+        amounts = str(table.headers[min(layout.consulted & {*layout.positions(SERVING, "amount")})])
         raise InputError(
             f"{table.where}: the column {str(table.headers[at]) or at + 1!r} is unknown, and may "
-            "multiply or group the amounts. Give each row's whole amount in one column, and name "
-            "each diet in a column 'diet'. Then remove this column, or head it 'note'."
+            f"multiply, group or replace the amounts in {amounts!r}. Give each row's whole amount "
+            "in one column, and each diet in a column 'diet'. Remove the rest, or head them 'note'."
         )
     is_note = not column.is_guess and role == REMARK and ("note" in traits or column.like)
     is_note = is_note or all(_MEAL.search(plain(str(cell))) for cell in cells)

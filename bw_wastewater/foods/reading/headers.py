@@ -64,10 +64,18 @@ _SEAM = re.compile(
     r"|(?<=[A-Za-z]{3})(?=100)"
 )
 _LONGEST_PHRASE = 5
+# Ways to write a unit that `tokens` would take apart, each with a plainer way.
+_NOTATIONS = {
+    r"(?<=[a-z]), Mg\b": "",
+    r"(?i)% ?\(?(w/w|m/m)\b": "g/100 g",
+    r"(?i)\bv/v\b": "vol",
+    r"(?i)[(\[]l[)\]]": "(litre)",
+    r"(?<=g)[ ·.]((?:100 ?)?k?g)\^?[-⁻−][1¹]\b": r"/\1",
+}
 # The words that make a header's amount one person's in a day, as in "g/day" and "mg/person/d".
 PER_DAY = re.compile(
     r"(?i)(?:(?:/ ?|[ _]?per[ _]|[ _]an?[ _]|[ _])(?:capita|cap|person|head))?"
-    r"(?:(?:/ ?|[ _]?per[ _]|[ _]a[ _]|(?<=g)_)(?:day|d|jour|j|tag|dag|d[ií]a)\b"
+    r"(?:(?:/ ?|[ _]?per[ _]|[ _]a[ _]|(?<=g)[_.])(?:day|d|jour|j|tag|dag|d[ií]a)\b"
     r"|[ ·.]d(?:ay)?[-⁻][1¹])|\bdaily[ _]| daily\b"
 )
 
@@ -244,8 +252,9 @@ class _HeaderWords:
         unit: list[str] = []
         self.units.append(unit)
         self.has_lost_micro |= "...g." in text  # as R writes "Selenium (µg)"
-        text = re.sub(r"(?i:% ?\(?(w/w|m/m)\b)", "g/100 g", re.sub(r"(?<=[a-z]), Mg\b", "", text))
-        words = tokens(re.sub(r"(?i:\bv/v\b)", "vol", text))
+        for pattern, plainer in _NOTATIONS.items():
+            text = re.sub(pattern, plainer, text)
+        words = tokens(text)
         if len(words) > 1 and re.fullmatch(r"x?\d+", words[0]) and not unit_words(words[1]):
             del words[0]  # the number in a header such as "203 Protein"
         if words[:1] == ["pro"] and all(map(_is_mass, words[1:2])):
@@ -390,6 +399,8 @@ def _substance_column(header: _HeaderWords) -> ColumnMeaning:
     if role == ORGANIC:
         return ColumnMeaning(UNKNOWN if is_doubtful else ORGANIC, traits=traits)
     column = _amount_column(header, role)
+    if role == "potassium" and "symbol" in traits and column.unit.mass == "ug":
+        return ColumnMeaning(UNKNOWN, traits=traits)  # it may be vitamin K
     if is_doubtful or ("gsd" in traits and role not in CONSTITUENTS):
         may_be = role in header.first and len(set(header.named)) == 1 and not column.fault
         guess = column._replace(rank=column.rank + _GUESS_RANK, like=role)

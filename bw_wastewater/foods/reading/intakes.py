@@ -1,6 +1,7 @@
 """Reading a sheet of intakes, in which each row is one person's nutrients a day."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 
@@ -10,9 +11,9 @@ from bw_wastewater.errors import InputError, listed
 from bw_wastewater.files.cells import as_codes, is_error
 from bw_wastewater.files.tables import Header, Table
 from bw_wastewater.files.text import plain
-from bw_wastewater.foods.composition import ELEMENT_NAMES, Amounts, RawFoodTable
+from bw_wastewater.foods.composition import Amounts, RawFoodTable
 from bw_wastewater.foods.diet import WATER_ADDED
-from bw_wastewater.foods.reading.amounts import add_amounts
+from bw_wastewater.foods.reading.amounts import add_amounts, settle_fibre
 from bw_wastewater.foods.reading.basis import note_warnings
 from bw_wastewater.foods.reading.column_checks import (
     MAIN_CONSTITUENTS,
@@ -26,11 +27,23 @@ from bw_wastewater.foods.reading.headers import (
     PER_DAY,
     UNKNOWN,
     UNUSED,
+    ColumnMeaning,
     parse_header,
+    tokens,
 )
 from bw_wastewater.foods.reading.layout import IGNORED, Layout, find_layout
 from bw_wastewater.foods.reading.mapping import ColumnMap
 from bw_wastewater.foods.reading.wide import OtherRows, sort_rows
+
+# The header of a column of people.
+NUMBERED = r"( (id|no|nr|number|code|name))?"
+_PERSON = re.compile(rf"(participant|person|respondent|subject|individual){NUMBERED}")
+_WATER_WEIGHS = {"ml": "g", "l": "kg"}
+
+
+def names_people(title: str) -> bool:
+    """Return whether a header is that of a column of people, such as "Participant ID"."""
+    return bool(_PERSON.fullmatch(" ".join(tokens(title))))
 
 
 def is_daily(*pieces: str) -> bool:
@@ -40,7 +53,11 @@ def is_daily(*pieces: str) -> bool:
 
 
 def _without_day(pieces: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(PER_DAY.sub("", text) for text in pieces)
+    """Return a header without "/day", and with a volume of water as the mass that it has."""
+    bare = tuple(PER_DAY.sub("", text) for text in pieces)
+    if bare == pieces or parse_header(*bare).like != "water":
+        return bare
+    return tuple(re.sub(r"(?i)\bm?l\b", lambda x: _WATER_WEIGHS[x[0].lower()], x) for x in bare)
 
 
 def read_intakes(table: Table, mapping: ColumnMap, name: str) -> tuple[RawFoodTable, Amounts]:
@@ -52,10 +69,11 @@ def read_intakes(table: Table, mapping: ColumnMap, name: str) -> tuple[RawFoodTa
     bare = replace(table, headers=[_header_without_day(x, mapping) for x in table.headers])
     layout = find_layout(bare, mapping)
     layout.is_plain = False
-    for at in layout.positions("diet"):
-        for other in layout.positions("name"):
+    people = [at for at, x in enumerate(titles) if names_people(x)] + layout.positions("diet")
+    for at in [at for at in people if at not in layout.positions(IGNORED)][:1]:
+        for other in layout.positions("name", "diet"):
             layout.set_role(other, UNKNOWN)
-        layout.set_role(at, "name")
+        layout.columns[at] = ColumnMeaning("name")
     like = find_lookalikes(bare, layout)
     columns_read = [
         x._replace(unit=x.unit.replace("/100 g", "/day"))
@@ -78,20 +96,28 @@ def read_intakes(table: Table, mapping: ColumnMap, name: str) -> tuple[RawFoodTa
         raw.earlier_flags = [text.removeprefix(WATER_ADDED).lstrip("; ") for text in flags]
     add_amounts(raw, bare, layout)
     _skip_unusable(raw, bare, layout)
+    settle_fibre(raw, table, layout, has_sums=False)
     days = _read_days(raw, bare, layout, titles)
-    used = {*layout.used, *layout.positions(role, "estimated", "energy", UNUSED)}
-    used -= {at for at in layout.positions(UNUSED) if "polyols" in layout.columns[at].traits}
-    if unread := [repr(title) for at, title in enumerate(titles) if at not in used and title]:
-        raw.warnings.append(
-            f"{table.where}: these columns were not read: {listed(unread)}. Each row counts once, "
-            "as one person's day."
-        )
     raw.warnings += note_warnings(bare, layout, is_open=True, is_diet=True)
-    if len(names) > 1 and any("food" in layout.columns[x].traits for x in layout.positions("name")):
-        raw.warnings.append(f"{table.where}: each food was read as one person's day. Sum them.")
-    if absent := [x for x in MAIN_CONSTITUENTS[1:] if not layout.gives(x)]:
-        raw.warnings.append(f"{table.where} gives no {' or '.join(absent)}, which counts as none.")
+    raw.warnings += (f"{table.where}: {x}" for x in _doubts(layout, titles, names, role))
     return raw, days
+
+
+def _doubts(layout: Layout, titles: list[str], names: list[str], role: str) -> Iterator[str]:
+    """Yield a sentence on the columns that are left out, and on rows that may not be people."""
+    absent = [name for name in MAIN_CONSTITUENTS[1:] if not layout.gives(name)]
+    idle = (
+        x for x in layout.positions(UNUSED) if not layout.columns[x].traits & {"polyols", *absent}
+    )
+    used = {*layout.used, *layout.positions(role, "estimated", "energy"), *idle}
+    if unread := [repr(title) for at, title in enumerate(titles) if at not in used and title]:
+        yield f"these columns were not read: {listed(unread)}. Each row is one person's day."
+    if absent:
+        yield f"it gives no {' or '.join(absent)}, which counts as none."
+    if len(names) > 1 and any("food" in layout.columns[x].traits for x in layout.positions("name")):
+        yield "each food was read as one person's day. Sum them."
+    if names[0].isdecimal() and (odd := [repr(x) for x in names if x and not x.isdecimal()]):
+        yield f"among numbered people, these were read as people too: {listed(odd, 5)}."
 
 
 def _header_without_day(header: Header, mapping: ColumnMap) -> Header:
@@ -108,7 +134,7 @@ def _unit_faults(table: Table, layout: Layout) -> list[str]:
         column, header = layout.columns[at], table.headers[at]
         is_mass = column.is_weight and any(map(PER_DAY.search, header.pieces))
         is_mass |= column.role == "energy"
-        lacks_unit = column.role in ELEMENT_NAMES and not (column.unit.mass or at in layout.units)
+        lacks_unit = column.is_weight and not (column.unit.mass or at in layout.units)
         if not is_mass or lacks_unit or column.unit.basis or column.is_guess:
             faults.append(
                 f"the column {str(header)!r} is not plainly one person's amount a day, as others "
@@ -148,7 +174,7 @@ def _read_days(raw: RawFoodTable, table: Table, layout: Layout, titles: list[str
     layout.consulted.add(at)
     numbers = table.number_reader(table.cells(at))
     days[:] = [numbers.read(cell, f"{table.where}, column 'days'") or 0 for cell in table.cells(at)]
-    raw.skip_or_refuse_all(~(days > 0), lambda _: "its days are empty or 0. Give more than 0.")
+    raw.skip_or_refuse_all(~(days > 0), "its days are empty or 0. Give more than 0.")
     if raw.earlier_flags is None and (days != 1).any():
         raw.warnings.append(f"{table.where}: each result is for the person's number of 'days'.")
     return days

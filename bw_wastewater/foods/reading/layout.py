@@ -296,7 +296,8 @@ def _meanings(table: Table, mapping: ColumnMap) -> dict[int, ColumnMeaning]:
                 columns[at] = mapped_column(entry, table.headers[at].pieces)
                 mapped.add(columns[at].like or entry.role)
             else:
-                columns[at] = ColumnMeaning(IGNORED, traits=frozenset([columns[at].role]))
+                role = _header_meaning(table.headers[at]).role
+                columns[at] = ColumnMeaning(IGNORED, traits=frozenset([role]))
     for at, column in columns.items():
         is_rival = (column.like if column.role in AMOUNTS else column.role) in mapped
         if is_rival and column.rank >= 0 and "gsd" not in column.traits:

@@ -84,10 +84,8 @@ def read_frame(frame: pd.DataFrame, mapping: ColumnMap) -> RawFoodTable:
     if frame.columns.nlevels == 1:
         indexed = top.reset_index(allow_duplicates=True)
         _refuse_vertical(frame_sheet(indexed, table.where), mapping)
-        top_sheet = frame_sheet(top.rename(columns=_written_label), table.where)
-        if _has_header_in_rows(top_sheet, mapping):
-            sheet = frame_sheet(frame.rename(columns=_written_label), table.where)
-            return _read_sheets([sheet], mapping)[0]
+        if _has_header_in_rows(frame_sheet(top, table.where), mapping):
+            return _read_sheets([frame_sheet(frame, table.where)], mapping)[0]
     return _read_table(table, mapping)
 
 
@@ -99,11 +97,6 @@ def _has_header_in_rows(top: Sheet, mapping: ColumnMap) -> bool:
     with suppress(InputError):
         return _holds_foods(top, mapping) and sheet_food_table(top, mapping).locate(0) != top.at(1)
     return False
-
-
-def _written_label(label: object) -> object:
-    """Return the label of a column, or an empty text if pandas has made the label up."""
-    return "" if isinstance(label, int) or str(label).startswith("Unnamed: ") else label
 
 
 def _read_table(table: Table, mapping: ColumnMap) -> RawFoodTable:

@@ -25,7 +25,6 @@ from bw_wastewater.files.tables import (
     is_note,
     is_total,
     read_records,
-    refuse_caption,
     spellings,
 )
 from bw_wastewater.files.text import plain
@@ -400,10 +399,10 @@ def _whole_of_shares(table: Records, records: list[Record], levels: list[str]) -
                 f"{table.where}: {scaled[0]!r} states a scale and {bare[0]!r} does not. "
                 f"{_SCALE_ADVICE}"
             )
-        refuse_caption(table.sheet, table.top, SCALE_WORDS, _SCALE_ADVICE)
+        table.refuse_caption(SCALE_WORDS, _SCALE_ADVICE)
         if whole := _unmarked_shares(table, records, levels):
             return whole
-        refuse_caption(table.sheet, table.top, _WORDS_FOR_SHARES, _SCALE_ADVICE)
+        table.refuse_caption(_WORDS_FOR_SHARES, _SCALE_ADVICE)
         _refuse_shares({x.where: [x.number(name) or 0.0 for name in levels] for x in records})
     return None
 

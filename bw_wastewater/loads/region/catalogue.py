@@ -14,7 +14,7 @@ import pandas as pd
 
 from bw_wastewater.data import rows
 from bw_wastewater.errors import InputError, did_you_mean, warn
-from bw_wastewater.files.tables import SCALE_WORDS, Records, refuse_caption
+from bw_wastewater.files.tables import SCALE_WORDS, Records
 from bw_wastewater.files.text import plain
 from bw_wastewater.files.units import convert, scale
 from bw_wastewater.loads.region.measures import (
@@ -258,7 +258,7 @@ def refuse_rescaled(table: Records) -> None:
     """Refuse a table whose title or note changes its numbers, as "Figures in thousands" does."""
     words = rf"{SCALE_WORDS}|\b(amounts?|figures|values|quantities) (are )?per (day|week|month)\b"
     advice = "Put it in each row's unit, as in '1000 t' or 't/day', and remove these words."
-    refuse_caption(table.sheet, table.top, words, advice)
+    table.refuse_caption(words, advice)
 
 
 # The catalogue as tables
