@@ -36,7 +36,7 @@ _BIOGENIC_GASES = {
 # These flows are an uptake in any compartment.
 _UPTAKE = (f"{_CO2} in air", f"{_CO2} non fossil resource correction")
 # These are an uptake if they are a resource. In EF and ELCD it has the same name as the emission.
-_UPTAKE_AS_RESOURCE = (_CO2, f"{_CO2} biogenic", f"{_CO2} non fossil")
+_UPTAKE_AS_RESOURCE = re.compile(rf"({_CO2}|co2)( biogenic| non fossil| uptake| (in|from) air)*")
 
 
 @dataclass(frozen=True)
@@ -89,9 +89,10 @@ def with_biogenic_co2(gwp: Method, biosphere: str) -> Method | None:
     if not any(plain_words(index.by_code[code].name).startswith(_CO2) for _, code in emitted):
         return None
     taken_up = [(biosphere, node.code) for name in _UPTAKE for node in index.flows_named(name)]
+    names = {plain_words(node.name) for node in index.by_code.values()}
     taken_up += [
         key
-        for name in _UPTAKE_AS_RESOURCE
+        for name in sorted(filter(_UPTAKE_AS_RESOURCE.fullmatch, names))
         for key in flows(name, resources=True)
         if "ground" not in plain_words(" ".join(index.categories(index.by_code[key[1]]))).split()
     ]

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from bw_wastewater.chemistry import CARRIERS
 from bw_wastewater.errors import InputError, listed, option
 from bw_wastewater.substances import WORKS, Elementary, Linkable
 
@@ -79,6 +80,13 @@ class Links:
 def account_of(linkable: Linkable | None) -> str:
     """Return "nitrogen", "phosphorus", "methane" or "nitrous oxide" for its emissions, else ""."""
     return _ACCOUNTS.get(linkable.substance, "") if isinstance(linkable, Elementary) else ""
+
+
+def content_of(linkable: Linkable | None) -> float:
+    """Return the kg of nitrogen or phosphorus in one kg of an emission, or 1 for methane."""
+    assert isinstance(linkable, Elementary)
+    compound, element = CARRIERS.get(linkable.substance, (None, ""))
+    return compound.fraction(element) if compound and element in ("N", "P") else 1.0
 
 
 def fallback_caution(links: Links) -> str:

@@ -1,7 +1,7 @@
 """Accounting for the model's own nitrogen, phosphorus, methane and nitrous oxide.
 
 These emissions make most of a score. One is lost if it has no flow in the biosphere, or if a method
-has no factor for its flow but has one for a related flow. This module does not import Brightway.
+has no factor for its flow but should have one. This module does not import Brightway.
 """
 
 from collections import defaultdict
@@ -10,14 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bw_wastewater.brightway.links import Links, account_of
+from bw_wastewater.brightway.links import Links, account_of, content_of
 from bw_wastewater.brightway.unit_scores import MethodScores
-from bw_wastewater.chemistry import CARRIERS
 from bw_wastewater.engine.equations import Model
 from bw_wastewater.engine.evaluation import Array, Evaluator, chunks
 from bw_wastewater.errors import option
 from bw_wastewater.scenario.scenario import Scenario
-from bw_wastewater.substances import Elementary, Linkable
+from bw_wastewater.substances import Linkable
 
 _FOODS_AT_ONCE = 32_768
 
@@ -74,7 +73,7 @@ def _shares(emitter: Emitter) -> Iterator[tuple[_Loss, Array]]:
     if not lost:
         return
     exchanges = [x for x in emitter.model.exchanges if account_of(x.linkable)]
-    evaluator = Evaluator(emitter.model, [x.amount * _content(x.linkable) for x in exchanges])
+    evaluator = Evaluator(emitter.model, [x.amount * content_of(x.linkable) for x in exchanges])
     for part in chunks(len(next(iter(emitter.inputs.values()))), _FOODS_AT_ONCE):
         inputs = {name: column[part] for name, column in emitter.inputs.items()}
         masses = np.abs(next(evaluator.tables([emitter.scenario], inputs)))
@@ -83,13 +82,6 @@ def _shares(emitter: Emitter) -> Iterator[tuple[_Loss, Array]]:
             own = masses[[x.linkable in linkables for x in exchanges]].sum(axis=0)
             if whole.any():
                 yield loss, own[whole > 0] / whole[whole > 0]
-
-
-def _content(linkable: Linkable | None) -> float:
-    """Return the kg of nitrogen or phosphorus in one kg of an emission, or 1 for methane."""
-    assert isinstance(linkable, Elementary)
-    compound, element = CARRIERS.get(linkable.substance, (None, ""))
-    return compound.fraction(element) if compound and element in ("N", "P") else 1.0
 
 
 def _percent_range(low: float, high: float) -> str:

@@ -71,7 +71,7 @@ class NodeScores:
     # The score of one of the node's own units. A node that is absent has no known score.
     scores: dict[Key, float]
     cautions: tuple[str, ...]
-    # A description of each flow that has no factor, although a closely related flow has one.
+    # A description of each flow that has no factor, although it should have one.
     missed: dict[Key, str]
 
 

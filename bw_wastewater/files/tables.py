@@ -259,7 +259,7 @@ def header_candidates(sheet: Sheet) -> list[list[str]]:
     return [[cell for cell in row if isinstance(cell, str) and cell] for row in rows]
 
 
-def find_header(sheet: Sheet, is_known: Callable[[str], bool]) -> int:
+def find_header(sheet: Sheet, is_known: Callable[[str], object]) -> int:
     """Return the index of the header: the first of the rows with the most known column names."""
     counts = [len(set(filter(is_known, row))) for row in header_candidates(sheet)]
     if not any(counts):
@@ -381,7 +381,7 @@ class Records:
         self, sheet: Sheet, name_of: NameOf, *, key: str, numeric: Callable[[str], bool]
     ) -> None:
         self.sheet, self.where, self.numeric = sheet, sheet.where, numeric
-        self.top = find_header(sheet, lambda title: bool(name_of(title)))
+        self.top = find_header(sheet, name_of)
         self._table = sheet_table(sheet, self.top)
         self.columns: dict[str, RecordColumn] = {}
         self.unknown: list[RecordColumn] = []

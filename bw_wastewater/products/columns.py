@@ -1,7 +1,7 @@
 """The columns of a sheet of products: which is which, and which are not used or have gaps."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -11,6 +11,7 @@ from bw_wastewater.files.cells import as_codes, cell_text
 from bw_wastewater.files.paths import PathLike
 from bw_wastewater.files.sheets import Sheet, read_sheets
 from bw_wastewater.files.tables import (
+    NameOf,
     Records,
     Tabular,
     as_cell,
@@ -38,18 +39,18 @@ _QUANTITY = re.compile(
 
 
 def products_sheet(
-    source: Tabular, columns: Columns | None, is_known: Callable[[str], bool]
+    source: Tabular, columns: Columns | None, name_of: NameOf
 ) -> tuple[Sheet, list[str]]:
     """Return the sheet of products under our headers, and the headers that these have replaced.
 
     `columns` has our header on the left and the file's on the right, and may have the keys `sheet`,
-    `year` and `ignore`. `is_known` says whether a header is one of ours.
+    `year` and `ignore`. `name_of` gives our name for a header.
     """
     where = option("product_columns") if isinstance(columns, Mapping | None) else str(columns)
     given = dict(columns or {}) if isinstance(columns, Mapping | None) else read_toml(columns)
     name, ignored = given.pop("sheet", None), given.pop("ignore", [])
     year = given.pop("year", None)
-    for key in (key for key in given if not is_known(str(key))):
+    for key in (key for key in given if not name_of(str(key))):
         raise InputError(
             f"{where}: {key!r} is not a column of ours. Put ours on the left and the file's "
             'header on the right, as in product = "Entity" or GWP100 = "Footprint".'
@@ -62,7 +63,7 @@ def products_sheet(
 
     def holds_products(sheet: Sheet) -> bool:
         titles = [text for row in header_candidates(sheet) for text in row]
-        return ours.keys() <= _forms(titles) if ours else any(map(is_known, titles))
+        return ours.keys() <= _forms(titles) if ours else any(map(name_of, titles))
 
     if name is None or isinstance(source, pd.DataFrame):
         what = f"products ({option('product_columns')} can name the sheet)"
@@ -75,8 +76,8 @@ def products_sheet(
             f"{sheet.where} has no header that we know; it starts with {first[:200]!r}. Head the "
             f"columns 'product' and 'GWP100', or name them with {naming_example()}."
         )
-    renamed, replaced = _renamed(sheet, ours, where) if ours else (sheet, [])
-    top = find_header(renamed, is_known)
+    renamed, replaced = _renamed(sheet, ours, where, name_of) if ours else (sheet, [])
+    top = find_header(renamed, name_of)
     return _of_one_year(renamed, top, sheet.rows[top], year, is_named=bool(ours)), replaced
 
 
@@ -125,8 +126,13 @@ def _of_one_year(
     return replace(sheet, rows=rows)
 
 
-def _renamed(sheet: Sheet, ours: dict[str, str], where: str) -> tuple[Sheet, list[str]]:
-    """Replace headers by `ours`. The file's unit stays, unless our header states one."""
+def _renamed(
+    sheet: Sheet, ours: dict[str, str], where: str, name_of: NameOf
+) -> tuple[Sheet, list[str]]:
+    """Replace headers by `ours`, and return the words that are lost with them.
+
+    The file's unit stays, unless our header states one. A column gives way to one that is named.
+    """
     candidates = header_candidates(sheet)
     counts = [len(ours.keys() & _forms(row)) for row in candidates]
     top = counts.index(max(counts))
@@ -140,8 +146,12 @@ def _renamed(sheet: Sheet, ours: dict[str, str], where: str) -> tuple[Sheet, lis
         name, unit = split_title(header)
         if key := ours.get(plain(header)) or without_unit.get(plain(name)):
             has_unit = split_title(key)[1] and ("|" not in key or "/" in split_title(key)[1])
+            if is_mass := name_of(key) == "kilograms per unit":  # such as "weight_g"
+                unit = unit or next((x for x in re.split(r"[\W_]", name) if scale(x, "kg")), "")
             rows[top][at] = f"{key} ({unit})" if unit and not has_unit else key
-            replaced += [name] * (key != "note" and "per unit" not in plain(key))
+            replaced += [header if has_unit else name] * (key != "note" and not is_mass)
+        elif name_of(header) and name_of(header) in map(name_of, ours.values()):
+            rows[top][at] = "note"
     return replace(sheet, rows=rows), replaced
 
 

@@ -33,6 +33,7 @@ from bw_wastewater.brightway.solve.technosphere import (
 )
 from bw_wastewater.brightway.unit_scores import MethodRequest, UnitScores, unit_scores
 from bw_wastewater.errors import InputError, ProjectError, did_you_mean, listed, option, warn
+from bw_wastewater.files.units import score_scale
 from bw_wastewater.foods.read import as_table
 from bw_wastewater.products.diets import DietMatching, parts_of, totals_of
 from bw_wastewater.products.joining import JoinedProducts, JoinOptions
@@ -99,8 +100,11 @@ def score_products(
         methods = _agreeing_methods(chosen, end_of_life)
         names = {(database, product.code): product.name for product in products.values()}
         scores = production_scores(names, methods, biosphere) if methods else {}
+    units = {x.label: x.unit for x in end_of_life.methods}
+    units |= {label: x.unit for label, x in methods.items() if score_scale(x.unit, units[label])}
+    stated = {label: StatedUnit((unit,)) for label, unit in units.items()}
     return [
-        ProductScore(at, label, by_key[database, product.code], StatedUnit(), repr(database))
+        ProductScore(at, label, by_key[database, product.code], stated[label], repr(database))
         for at, product in products.items()
         for label, by_key in scores.items()
     ]
@@ -231,14 +235,23 @@ def _product_key(product: Any) -> Key:
 
 def _kilograms(node: dict[str, Any], stated: float | None) -> float:
     """Return the mass of one unit of a product: as the user states it, or else from its unit."""
-    if stated is not None:
-        return float(stated)
-    if factor := conversion(node.get("unit") or "", "kg"):
-        return factor
+    own = conversion(node.get("unit") or "", "kg")
+    warn_of_overruled(node["name"], own, stated)
+    if mass := stated or own:
+        return float(mass)
     raise ProjectError(
         f"{node['name']!r} is in {node.get('unit')!r}, which is not a mass. "
         f"Say what one weighs with {option('kilograms_per_unit')}."
     )
+
+
+def warn_of_overruled(name: str, own: float | None, stated: float | None) -> None:
+    """Warn if the user has given another mass to a product whose unit is a mass already."""
+    if own and stated and not math.isclose(own, stated, rel_tol=0.01):
+        warn(
+            f"One unit of {name!r} is {own:g} kg, but its kilograms_per_unit of {stated:g} was "
+            "used. Leave that out unless the product's unit is wrong."
+        )
 
 
 # Diets

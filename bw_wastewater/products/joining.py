@@ -163,7 +163,7 @@ def _from_database(
 ) -> tuple[Matching, Study, list[ProductScore]]:
     """Return the matching, a study of the matched foods, and the scores from a database."""
     # This import loads Brightway, which a file of products does not need.
-    from bw_wastewater.products.database import read_products, score_products
+    from bw_wastewater.products.database import read_products, score_products, warn_of_overruled
 
     name, project = str(options.products), request.score_options.project
     is_linked = request.score_options.background is not None
@@ -175,6 +175,8 @@ def _from_database(
     matching = _matching(products, request, matches, options.kilograms_per_unit, needs_mass=True)
     study = _matched_study(matching, request, options, request.score_options)
     matched = {pair.at: pair.product for pair in matching.pairs}
+    for at, product in matched.items():
+        warn_of_overruled(product.name, products[at].kilograms, product.kilograms)
     asked = listed_methods(study.score_options.method)
     after = next(iter(study.scoring.solved.values()))
     scores = score_products(name, project, matched, asked, after, is_linked=is_linked)

@@ -120,11 +120,22 @@ class Matching:
         return notes + self._notes_on_codes()
 
     def _notes_on_codes(self) -> list[str]:
-        """Return the warnings on the products that were matched by their Ciqual code."""
+        """Return the warnings on the products that were matched by a code."""
         notes = []
         coded = list({x.at: x.product for x in self.pairs if not x.product.food}.values())
         if coded and not self._is_ciqual:
             notes.append("The foods were not read from Ciqual, but their codes are taken as its.")
+        if crossed := [
+            f"{pair.product.name!r} with {self.foods.names[pair.food]!r}"
+            for pair in self.pairs
+            if pair.food not in self._by_name.get(_key(pair.product.name), [pair.food])
+            and not any(_key(text) in self._by_name for text in pair.product.food)
+        ]:
+            notes.append(
+                f"A code joined these products to one food, though another food has their name: "
+                f"{listed(crossed, SHOWN)}. If these are the products' own codes, head them "
+                "'product_code'."
+            )
         uses = Counter(product.ciqual for product in coded)
         if shared := [f"{x.name} ({x.ciqual})" for x in coded if uses[x.ciqual] > 1]:
             notes.append(

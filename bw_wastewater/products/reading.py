@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 from bw_wastewater.brightway.unit_scores import DEFAULT_LABELS
 from bw_wastewater.errors import InputError, listed, warn
-from bw_wastewater.files.cells import as_codes, cell_text, split_unit
+from bw_wastewater.files.cells import as_codes, split_unit
 from bw_wastewater.files.tables import (
     Record,
     Records,
     Tabular,
     header_candidates,
     header_key,
-    is_note,
     read_records,
     split_title,
 )
@@ -30,14 +29,13 @@ from bw_wastewater.products.columns import (
     naming_example,
     products_sheet,
 )
-from bw_wastewater.products.score_units import StatedUnit, check_titles
+from bw_wastewater.products.score_units import NOTE, StatedUnit, check_captions
 
 # Our name for each header that is accepted. A sheet of matches has only some of the columns.
 _OWN_COLUMNS = meanings("product_columns.csv")
 _IN_MATCHES = {x: x for x in ("product", "product code", "food", "code", *NUMBER_COLUMNS)}
 _IN_MATCHES["ciqual"] = "code"
 _MATCH_COLUMNS = {"reason": "reason"} | {x: _IN_MATCHES.get(y) for x, y in _OWN_COLUMNS.items()}
-_NOTE = re.compile(r"notes?\b")
 # In a sheet of matches, this is the product of a food whose production is not to be counted.
 NO_PRODUCT = "-"
 # Our name for a column of scores is this, followed by the label of its method.
@@ -137,12 +135,13 @@ def read_scores(
         if label := _method_and_unit(title, asked)[0]:
             return _SCORE_PREFIX + label
         key = header_key(title)
-        return "" if _NOTE.match(key) else _OWN_COLUMNS.get(key)
+        return "" if NOTE.match(key) else _OWN_COLUMNS.get(key)
 
-    def is_known(title: str) -> bool:
-        return bool(own_column(title)) or _agribalyse_column(title) in _AGRIBALYSE_SCORES
+    def known(title: str) -> str | None:
+        theirs = _agribalyse_column(title)
+        return own_column(title) or (theirs if theirs in _AGRIBALYSE_SCORES else None)
 
-    sheet, replaced = products_sheet(source, columns, is_known)
+    sheet, replaced = products_sheet(source, columns, known)
     headers = (text for row in header_candidates(sheet) for text in row)
     is_theirs = any(_agribalyse_column(text) in _AGRIBALYSE_SCORES for text in headers)
     name_of = _agribalyse_column if is_theirs else own_column
@@ -156,17 +155,8 @@ def read_scores(
             f"column with a method's full Brightway name, or one of: {', '.join(DEFAULT_LABELS)}. "
             f"Or say which column is which with {naming_example()}."
         )
-    rows = [row for at, row in enumerate(sheet.rows) if at < table.top or is_note(row)]
-    titles = [sheet.name, *replaced, *(str(cell) for row in rows for cell in row if cell)]
-    titles += [" ".join(map(cell_text, filter(None, row))) for row in rows]
-    noted = [at for at, x in enumerate(sheet.rows[table.top]) if _NOTE.match(header_key(str(x)))]
-    notes = [*dict.fromkeys(str(row[at]) for row in sheet.rows[table.top :] for at in noted)]
-    named = (text for x in products if not is_theirs for text in (x.name, x.group))
-    notes += dict.fromkeys([*sheet.asides, *named])
-    units = (x.unit for name, x in table.columns.items() if not table.numeric(name))
-    titles += [f"per {unit.removeprefix('per ')}" for unit in units]
-    has_masses = "kilograms per unit" in table.columns
-    check_titles(titles, notes, {score.unit for score in scores}, has_masses, table.where)
+    names = (text for x in products if not is_theirs for text in (x.name, x.group))
+    check_captions(table, replaced, names, {score.unit for score in scores})
     return ScoreFile(table.where, products, scores, is_theirs)
 
 
@@ -338,32 +328,35 @@ def _food(record: Record) -> tuple[str, ...]:
     return tuple(filter(None, (_code(record, "food"), _code(record, "code"))))
 
 
+def _ratio(record: Record, name: str) -> float | None:
+    """Return the kg for each kg in a cell, which may be a percentage, or None if it is empty."""
+    if (ratio := record.number(name)) is None:
+        return None
+    where, in_cell = record.at(name), split_unit(record.cells[name])[1]
+    unit = in_cell if in_cell == "%" else record.unit(name)
+    if unit == "%" != in_cell and ratio <= 1:
+        raise InputError(f"{where}: {ratio:g} may be a share or a percentage. Write % after it.")
+    is_bare = re.fullmatch(r"|-|1|0 ?(-|–|to) ?1|share|fraction|ratio", plain(unit))
+    return ratio if is_bare else convert(ratio, unit, "kg/kg", where=where)
+
+
 def _eaten_share(record: Record) -> float | None:
     """Return the share of a product that is eaten, from 0 to 1, or None if the row has none."""
-    if (share := record.number("eaten share")) is None:
-        return None
-    where, in_cell = record.at("eaten share"), split_unit(record.cells["eaten share"])[1]
-    unit = in_cell if in_cell == "%" else record.unit("eaten share")
-    if unit == "%" != in_cell and share <= 1:
-        raise InputError(f"{where}: {share:g} may be a share or a percentage. Write % after it.")
-    if not re.fullmatch(r"|-|1|0 ?(-|–|to) ?1|share|fraction|ratio", plain(unit)):
-        share = convert(share, unit, "kg/kg", where=where)
-    if not 0 < share <= 1:
+    if (share := _ratio(record, "eaten share")) is not None and not 0 < share <= 1:
         raise InputError(
-            f"{where}: {share:g} is no share. Give one above 0 and at most 1, or write % after it."
+            f"{record.at('eaten share')}: {share:g} is no share. Give one above 0 and at most 1, "
+            "or write % after it."
         )
     return share
 
 
 def _cooking_yield(record: Record) -> float | None:
     """Return the kg of food that 1 kg makes in the kitchen, or None if the row has none."""
-    name = "cooking yield"
-    if (made := record.number(name)) is None:
-        return None
-    if made == 0:
+    if (made := _ratio(record, name := "cooking yield")) == 0:
         raise InputError(f"{record.at(name)} is 0. Give the kg of food that 1 kg makes.")
-    unit = "%" if "%" in str(record.cells[name]) else record.unit(name).strip("-")
-    return convert(made, unit or "kg/kg", "kg/kg", where=record.at(name))
+    if made and not 0.1 <= made <= 10:  # right for tea and coffee, but for little else
+        warn(f"{record.at(name)}: 1 kg makes {made:g} kg of food. Write % after a percentage.")
+    return made
 
 
 def _mass(record: Record) -> float | None:

@@ -6,27 +6,38 @@ A sheet may say this in several places. All of them are read here, and they must
 
 import math
 import re
+from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 from bw_wastewater.errors import InputError, option, warn
-from bw_wastewater.files.tables import SCALE_WORDS
+from bw_wastewater.files.cells import cell_text
+from bw_wastewater.files.tables import SCALE_WORDS, Records, header_key
 from bw_wastewater.files.text import plain
 from bw_wastewater.files.units import scale, score_scale, split_amount, split_basis
 
+# The header of a column of notes.
+NOTE = re.compile(r"notes?\b")
 # Patterns for a title that speaks of an amount of product, or of a score's size.
 _PER = r"(\b(per|pro|je|pr\.?|par|pour|por|for|unit:?|basis:?) |/ ?|(\bof |[=:] ?)(?=\d))"
-_PER += r"(one |1 ?|metric )?"
+_PER += r"(one |a |1 ?)?(metric )?"
 _PER_KG = rf"{_PER}(kg|kilo)"
 _SOME_GRAMS = r"(?!1 ?k)\d[\d.,]* ?(k?g|(kilo)?gram(me)?|kilo)"
 _PER_OTHER_MASS = rf"{_PER}({_SOME_GRAMS}|m?g|gram|t|ton|tonne|lb|pound|oz)s?\b(?!\.\w|\. \w)"
 _PER_OTHER_MASS += rf"|{_PER}([\d.,]+ ?)?(kcal|kilocalorie|calorie|ha\b|hectare)"
-_PER_OTHER_MASS += rf"|{_PER_KG} (of )?(protein|dry matter|dm\b|live ?weight|carcass)"
+_PER_OTHER_MASS += rf"|{_PER_KG} (of )?(protein|dry matter|dm\b|live ?weight|carcass)|dry \w+ basis"
 _PER_PIECE = rf"{_PER}(\d[\d.,]* ?ml|l|lit(re|er)|serving|portion|piece|pack)\b(?!\.\w|')|per unit"
 _OTHER_SIZE = rf"{SCALE_WORDS}|\be-0\d|(^|\bin |\()(m?g|grams?|t|tonnes?)($|\))"
 _OTHER_SIZE += r"|\b([mu]?g|grams?|[km]?t|tons?|tonnes?) ?(of |eq\.? )?(co2|po4|[pn][ -]?eq)"
 # Where a note may name an amount of product with no "per": at a number, as in "bread, 1 t", and at
 # its start, as in "tonne". A few foods start as units do.
-_UNIT_START = re.compile(r"(?<![\w.,])(?=\d)|(?<=[a-z],)(?=\d)|^(?!t-bone|pound cake|gram flour)")
+_UNIT_START = re.compile(
+    r"(?<![\w.,])(?=\d)|(?<=[a-z],)(?=\d)|\b(?=one |a ton)|^(?!t-bone|pound cake|gram flour)"
+)
+# The words of a header such as "kgCO2e_100g", in which any may be a unit.
+_NO_AMOUNT = re.compile(r"(?i)co2e?q?|po4|gwp[ _]?100")
+_WORD = re.compile(r"\d+ ?(?:k?g|kcal|ml)|[A-Z]?[a-z]+|[A-Z]+")
+_NAMES_SCORE = re.compile(r"eq(\b|uiv|co2|po4|[pn]\b)|co2")
 
 
 class StatedUnit(NamedTuple):
@@ -52,12 +63,13 @@ def unit_factor(
     for text in texts:
         amount, basis = (text, "") if text == unit else split_basis(text)
         size = score_scale(amount, unit) if amount else None
-        is_per_piece = scale(basis, "item") == 1
+        is_served = scale(basis, "l") or plain(basis) in ("serving", "portion")
+        is_per_piece = scale(basis, "item") == 1 or bool(is_served and per in ("", basis))
         if (amount and not size) or (basis and not is_per_piece and not kilograms_in(basis, where)):
             raise InputError(
                 f"{where}: a score in {text!r} cannot be added to one in {unit!r}. Write a unit "
-                f"such as '{unit}/kg' or '{unit}/unit', where Mg is a tonne and mg a milligram. "
-                "Leave the score out if it is by another method."
+                f"such as '{unit}/kg' or '{unit}/unit', where Mg is a tonne and mg a milligram; "
+                f"{option('product_columns')} can set it. Leave out a score by another method."
             )
         if size and size > 1 and scale(text, "kg"):
             raise _in_doubt(text, unit, where)
@@ -72,8 +84,12 @@ def unit_factor(
         notes.append("kilograms_per_unit was not used, because the score's unit names a mass.")
     if mass and per and kilograms_in(per, where) != mass:
         notes.append("the product's unit was not used, because the score's unit names a mass.")
+    if not sizes and score_scale("kg", unit) not in (None, 1):
+        notes.append(f"it states no unit, and was read as {unit}, which is the method's.")
     if size > 1 and not (mass or per or kilograms):
         notes.append(f"it was read as {texts[0]} for 1 kg. For a tonne, add '/t' to the unit.")
+    if kilograms and not (mass or kilograms_in(per, where)) and re.match(r"(?!1 )\d", per):
+        notes.append(f"kilograms_per_unit was taken as the mass of all of {per!r}.")
     return size / (mass or _mass_of_unit(per, kilograms, where)), notes
 
 
@@ -82,13 +98,15 @@ def _sorted_out(
 ) -> tuple[list[str], str]:
     """Decide whose unit the column `unit` holds. Return the score's units, and the product's."""
     texts, per, cell = list(stated.of_score), stated.of_product, stated.of_either
+    if _NAMES_SCORE.search(plain(per)):  # openLCA calls a score's unit its "reference unit"
+        texts, per = [*texts, per], ""
     if not cell:
         return texts, per
     amount, basis = split_basis(cell)
     parts = [split_basis(text) for text in texts]
     headed = [score_scale(own, unit) for own, _ in parts if own]
     size, mass = score_scale(amount, unit), kilograms_in(cell, where)
-    if headed and not (size or stated.has_one_score) and re.search("eq|co2", plain(amount)):
+    if headed and not (size or stated.has_one_score) and _NAMES_SCORE.search(plain(amount)):
         # This is the unit of another score in the row. Only its amount of product is shared.
         return texts + [f"/{basis}"] * bool(basis), per
     if mass and size and size != 1 and headed in ([], [size]):
@@ -135,31 +153,50 @@ def _in_doubt(text: str, unit: str, where: str) -> InputError:
     )
 
 
-def check_titles(
-    titles: list[str], notes: list[str], stated: set[StatedUnit], has_masses: bool, where: str
+def check_captions(
+    table: Records, renamed: list[str], names: Iterable[str], stated: set[StatedUnit]
 ) -> None:
-    """Refuse a title, such as "per tonne", that says what the scores' own units leave open.
+    """Refuse words, such as "per tonne" in a title, that say what the scores' units leave open.
 
-    One of the `notes`, such as a product's name, gets a warning, as it may be about something else.
-    `has_masses` says that a column gives the mass of each product's unit.
+    `renamed` are the file's headers that ours have replaced. Notes and the `names` of products get
+    only a warning, because they may be about something else.
     """
-    patterns = set()
+    patterns, sheet, naming = set(), table.sheet, option("product_columns")
     for each in stated:
         parts = [split_basis(text) for text in (*each.of_score, each.of_either)]
         if not any(amount and not scale(amount, "kg") for amount, _ in parts):
             patterns.add(_OTHER_SIZE)
         is_product = scale(each.of_either, "kg") not in (None, 1)
         if not (each.of_product or is_product or any(basis for _, basis in parts)):
+            has_masses = "kilograms per unit" in table.columns
             patterns |= {_PER_OTHER_MASS, _PER_KG if has_masses else _PER_PIECE}
-    for index, text in enumerate((*titles, *notes)):
-        is_note = index >= len(titles)
-        words = _UNIT_START.sub("per ", plain(text)) if is_note else plain(text)
+    titles = [sheet.name, *renamed, *(text for _, text in table.captions())]
+    titles += [" ".join(map(cell_text, filter(None, row))) for row in sheet.rows[: table.top]]
+    units = (x.unit for name, x in table.columns.items() if not table.numeric(name))
+    titles += [f"per {unit.removeprefix('per ')}" for unit in units]
+    noted = [at for at, x in enumerate(sheet.rows[table.top]) if NOTE.match(header_key(str(x)))]
+    notes = [str(row[at]) for row in sheet.rows[table.top :] for at in noted]
+    readings = chain(
+        ((x, plain(x), True) for x in titles),
+        ((x, _each_as_unit(x), True) for x in renamed),
+        (
+            (x, _UNIT_START.sub("per ", plain(x)), False)
+            for x in dict.fromkeys([*titles, *notes, *sheet.asides, *names])
+        ),
+    )
+    for text, words, is_refused in readings:
         if any(re.search(pattern, words) for pattern in patterns):
             said = (
-                f"{where} says {text[:80]!r}, but that sets no unit. State the whole unit in each "
-                f"score's header, as in 'GWP100 (g CO2-eq/t)', or in {option('product_columns')}."
+                f"{table.where} says {text[:80]!r}, but that sets no unit. State the whole unit in "
+                f"each score's header, as in 'GWP100 (g CO2-eq/t)', or in {naming}."
             )
-            if not is_note:
+            if is_refused:
                 raise InputError(said)
             warn(said)
             break
+
+
+def _each_as_unit(header: str) -> str:
+    """Return a text in which each word of a header stands as a unit would: "per t (t)"."""
+    words = _WORD.findall(_NO_AMOUNT.sub(" ", header))
+    return plain(" ".join(f"per {word} ({word})" for word in words))

@@ -74,6 +74,9 @@ def test_without_water_the_toilet_is_used_for_whole_days(scenario):
     assert flows.amount["excretion", "food_phosphorus"] == pytest.approx(0.438)
     assert set(flows.estimated) == {"water (for whole days of toilet use)"}
     assert said(bww.inventory, [year, *survey(2)]).count("No water is given for 'adult'; 'p1'") == 1
+    own = bww.Diet.from_intake("national diet, my version", protein=80)
+    assert "No water" in said(bww.inventory, own)
+    assert "No water" not in said(bww.inventory, bww.national_diet("France"))
 
 
 def test_the_estimate_of_phosphorus_does_not_depend_on_the_water():

@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::bw_wastewater.errors.Wastewater
 ENERGY = "stated energy is far"
 MAIN = "protein (g),fat (g),carbohydrate (g)"
 PER_100 = "protein (g/100 g),fat (g/100 g),carbohydrate (g/100 g)"
+PORTION = "protein (g/portion),fat (g/portion),carbohydrate (g/portion)"
 
 
 @pytest.fixture
@@ -157,6 +158,12 @@ def test_figures_under_no_header_or_a_header_like_a_unit_are_named(said, header,
     assert f"not read: {named}" in said(f"name,kcal,{header},{MAIN}\nbread,243,4,9,3,45")[1]
 
 
+def test_a_component_with_only_a_code_is_no_portion(said):
+    rows = "".join(f"\n{x},protein,9,g\n{x},fat,3,g\n{x},2014,2,g" for x in ("bread", "bun"))
+    table, warned = said(f"food,nutrient,value,unit{rows}")
+    assert table["bun"].protein == 9 and "not read: '2014'" in warned
+
+
 def test_the_values_of_a_long_table_are_for_one_amount_of_food(said):
     with pytest.raises(InputError, match="'basis' differs"):
         said("food,nutrient,value,basis\nbread,protein,9,100 g\nbread,fat,1.5,50 g")
@@ -228,6 +235,39 @@ def test_diets_are_not_pooled_for_an_empty_cell(said):
         said("diet,food,grams\nA,banana,1\n,apple,2\nB,apple,3", read_diet)
     indexed = frame("diet,food,grams\nA,banana,100\nB,apple,300").set_index("diet")
     assert list(read_diet(indexed, name="B").kilograms) == [0.3]
+
+
+def test_only_a_first_column_that_counts_up_numbers_the_rows(said):
+    text = ",food,grams\n1,banana,120\n1,apple,80"
+    with pytest.raises(InputError, match=r"column 1 is unknown.*the amounts in 'grams'"):
+        said(text, read_diet)
+    diet, _ = said(f",food,grams,{PER_100}\n7,bun,50,9,3,45", read_diet, columns={"ignore": [""]})
+    assert diet.kilograms == approx([0.05])
+
+
+def test_the_amount_eaten_wins_over_the_size_of_a_serving(said):
+    diet, warned = said(f"food,serving size (g),amount (g),{PER_100}\nbun,30,60,8,2,50", read_diet)
+    assert diet.kilograms == approx([0.06]) and "portions from 'amount (g)'" in warned
+
+
+@pytest.mark.parametrize("place", [0, 2])
+def test_a_subtotal_of_any_name_is_named(said, place):
+    rows = ["rice,400,10.8,1.2,112", "cheese,30,7.5,10.2,0", "tea,200,0,0,1", "cola,300,0,0,30"]
+    rows += ["apple,100,0,0,12", "apple,100,0,0,12", "apple,200,0,0,24"]
+    header = f"food,amount (g),{PORTION}"
+    assert "sum of" not in said("\n".join([header, *rows]), read_diet)[1]
+    rows.insert(place, "Lunch,430,18.3,11.4,112")
+    assert f"row {place + 2} ('Lunch'). Remove" in said("\n".join([header, *rows]), read_diet)[1]
+
+
+@pytest.mark.parametrize(
+    "second", ["fat (g),protein (g),Na (mg)", "protein (g),fat (g),Na (g)", "protein,fat,salt"]
+)
+def test_a_second_header_with_other_columns_is_refused(said, second):
+    text = "name,kcal,protein (g),fat (g),Na (mg)\negg,140,13,10,140\nFood,kcal,{}\nham,108,18,4,1"
+    with pytest.raises(InputError, match="row 3 is a second header"):
+        said(text.format(second))
+    assert len(said(text.format("Protein,Fat,Sodium (mg)"))[0]) == 2
 
 
 # One decision for a sheet
@@ -311,7 +351,10 @@ def test_one_row_does_not_overrule_the_header_on_fibre(said):
 # A unit is parsed as a whole
 
 
-@pytest.mark.parametrize("unit", ["100 g", "x 1000 g", "g, thousands", "g x 10", "Mg", "uk fl oz"])
+@pytest.mark.parametrize(
+    "unit",
+    ["100 g", "x 1000 g", "g, thousands", "g x 10", "Mg", "uk fl oz", "million kg"],
+)
 def test_a_part_of_a_unit_is_not_taken_for_the_whole(said, unit):
     with pytest.raises(InputError, match=r"one unit|is unknown"):
         said(f'food,"amount ({unit})"\nbanana,2', read_diet)
@@ -328,6 +371,30 @@ def test_a_fluid_ounce_is_a_volume(said, rows):
 def test_a_row_of_dry_matter_is_refused(said, basis, header):
     with pytest.raises(InputError, match="no weight as eaten"):
         said(f"name,basis,{header}\nhay,{basis},12")
+
+
+@pytest.mark.parametrize("unit", ["mg kg-1", "mg·kg⁻¹", "g 100 g-1", "mg 100g^-1"])
+def test_a_basis_may_be_a_negative_power(said, unit):
+    figure = {"mg kg": 5000, "mg·kg": 5000, "g 100": 0.5, "mg 10": 500}[unit[:5]]
+    assert approx(0.5) == said(f"name,protein,P ({unit})\ncheese,25,{figure}")[0][0].P
+
+
+@pytest.mark.parametrize("header", ["alcohol (drinks/day)", "alcohol (L/day)", "fibre/day"])
+def test_an_intake_must_state_its_mass(said, header):
+    with pytest.raises(InputError, match=f"the column '{header[:5]}"):
+        said(f"person,{DAILY},{header}\nA,80,70,230,2", read_diet)
+
+
+@pytest.mark.parametrize("water", ["water (L/day)\nA,2.62", "water.ml/day\nA,2620"])
+def test_an_intake_of_water_may_be_a_volume(said, water):
+    sheet = frame(f"person,{water}").assign(**{"protein.g.day.": 80, "P (g/day)": 1})
+    assert said(sheet, read_diet)[0].kilograms == approx([2.701])
+
+
+def test_people_divide_intakes_before_the_kind_of_their_diet(said):
+    rows = "vegan,1,80,70,230\nvegan,2,60,50,200"
+    diets, warned = said(f"diet,participant,{DAILY}\n{rows}", read_diets)
+    assert [diet.name for diet in diets] == ["1", "2"] and "not read: 'diet'" in warned
 
 
 def test_a_basis_near_100_g_is_still_used(said):
@@ -376,6 +443,12 @@ DAILY = "protein (g/day),fat (g/day),carbohydrate (g/day)"
         ("name,protein (g),fat (g/50 g)\nbun,9,3", "but fat is in g/50 g"),
         (f"name,{BARE},sugars,Na\napple,0.3,0.2,12,10,1\nplum,1,0,10,9,0.5", "read as g: sodium"),
         (f"name,{BARE},P (mg),K\nbun,9,3,45,100,0.9", "read as g: potassium"),
+        (f"name,{BARE}\negg (50 g),6,5,0", "but it says 'egg (50 g)'"),
+        (f"name,{BARE}\nrice,3,0,28\nbread 1 slice,3,1,15", "but it says 'bread 1 slice'"),
+        (f"Nutrients of a 250 g dish\nname,{BARE}\nsoup,4,5,15", "it says 'Nutrients of a 250"),
+        (f"Valeurs pour une portion\nname,{BARE}\nsoup,4,5,15", "it says 'Valeurs pour une"),
+        (f"name,{BARE},P (mg)\nbun,9,3,45,0.1", "P is 0.0001 g per 100 g, too little"),
+        (f"name,kcal,{BARE},K (µg)\nbun,243,9,3,45,3", "not read: 'K (µg)'"),
         (f"name,{BARE},P (mg)\nbun,9,3,45,1.200", "'1.200' was read as 1.2"),
     ],
 )
@@ -387,6 +460,8 @@ def test_a_basis_or_unit_that_is_not_used_is_named(said, text, words):
     "text",
     [
         f"name,{PER_100},note\nbun,9,3,45,120 kcal per serving",
+        f"name,{PER_100}\ncola 330 ml,0,0,10",
+        f"Contents of 100 g edible portion\nname,{BARE}\npizza 4 cheeses,11,9,30",
         f"name,water,{BARE},note\nbun,42,9,3,45,120 kcal per serving",
         f"name,{BARE},P,note\nbun,9,3,45,0.1,Mg analysé par l'Anses; per 100 g",
     ],
@@ -398,6 +473,20 @@ def test_a_note_that_leaves_no_doubt_gets_no_warning(said, text):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("food,amount (g/week)\nbanana,700", "of the unit in 'amount (g/week)', only the mass"),
+        ("food,amount (g),note\nbanana,100,only half eaten", "says 'only half eaten'"),
+        (
+            f"food,weight (kg),intake (g),{PER_100}\nbun,70,120,9,3,45",
+            "portions from 'weight (kg)'",
+        ),
+        (
+            f"food,amount,water,{PORTION}\nbun,50 g,21,4,1,22\nGoal,,2500,75,67,275",
+            "'Goal' (2917 g)",
+        ),
+        (f"person,{DAILY},fibre (g/day)\nA,80,70,230,25", "taken to be without fibre"),
+        (f"person,{DAILY},P (mg/day)\nA,80,70,230,1.3", "too little for its protein"),
+        (f"person,{DAILY}\n1,80,70,230\nP95,120,110,350", "read as people too: 'P95'"),
+        ("person,fat (g/day),plant protein (g/day)\nA,70,30", "not read: 'plant protein (g/day)'"),
         ("food,amount (g),note\nbanana,100,x3", "says 'x3'"),
         ("food,amount (g),comment\nbanana,100,3 times a week", "says '3 times a week'"),
         ("food,amount (g),notes\nbanana,100,3\napple,100,ripe", "says '3'"),
@@ -441,6 +530,8 @@ def test_one_figure_does_not_settle_the_unit_of_other_elements(said):
         "Mahlzeit,food,grams\nFrühstück,banana,100\nMittagessen,apple,50",
         "time,source,food,grams\n08:30,FAO,banana,100\n12:00,FAO,apple,50",
         "food,amount (kg)\nbanana,1.250\napple,0.5",
+        '"","food","amount_g"\n"1","banana",120\n"2","apple",80',
+        ",food,amount (g/person/day)\n0,banana,120\n2,apple,80",
     ],
 )
 def test_a_diet_that_leaves_no_doubt_gets_no_warning(said, text):

@@ -10,6 +10,7 @@ from cases import BROCCOLI, WATER, flows
 from projects import said
 
 import bw_wastewater as bww
+from bw_wastewater.brightway.impact_methods import ProjectMethods, with_biogenic_co2
 
 NO_PHOSPHORUS = {name: {"skip": True} for name in FLOW_ROWS if name.startswith("phosph")}
 LOST = "Emissions of the model are lost"
@@ -115,3 +116,56 @@ def test_a_flow_that_a_mapping_chooses_is_judged_by_what_it_stands_for(small):
     text = said(bww.score, BROCCOLI, background="small", mapping=mapping, method="GWP100")
     assert "no factor for 'Laughing gas' to air (only 'Dinitrogen monoxide' to air)" in text
     assert share_in(text, "nitrous oxide") == 1
+
+
+def without_factor(method, substance, twin=None):
+    """Take a method's factor off our flow to air, and give it to a new flow named `twin`."""
+    ours, stored = ("biosphere3", FLOW_ROWS[f"{substance}:air"]["uuid"]), bw2data.Method(method)
+    factors = {bw2data.get_activity(flow).key: factor for flow, factor in stored.load()}
+    factor = factors.pop(ours, 1)
+    if twin:
+        flow = {"name": twin, "categories": ("air",), "unit": "kilogram", "type": "emission"}
+        bw2data.Database("biosphere3").new_activity("twin", **flow).save()
+        factors["biosphere3", "twin"] = factor
+    return list(factors.items())
+
+
+@pytest.mark.parametrize("twin", ["N2O", "Nitrous oxide (N2O)", "Dinitrogen monoxide, FR"])
+def test_a_twin_is_found_under_another_spelling(small, twin):
+    method = bw2data.Method(("mine", "warming"))
+    method.register(unit="kg CO2-Eq")
+    method.write(without_factor(small.methods["gwp"], "n2o", twin))
+    text = said(bww.score, BROCCOLI, background="small", method="mine")
+    assert f"(only {twin!r} to air), which is 100 % of the nitrous oxide" in text
+
+
+def test_a_default_method_must_count_its_gases_even_without_a_twin(small):
+    name = small.methods["gwp"]
+    bw2data.Method(name).write(without_factor(name, "n2o"))
+    for method in ("GWP100", name):
+        text = said(bww.score, BROCCOLI, background="small", method=[method])
+        assert "no factor for 'Dinitrogen monoxide' to air, which is 100 %" in text
+
+
+@pytest.mark.parametrize(
+    ("ours", "flow", "by_hand"),
+    [("phosphorus", "Phosphate", 95 / 31), ("nitrate", "Nitrogen", 14 / 62)],
+)
+def test_a_mapping_to_another_form_keeps_the_mass_of_the_nutrient(small, ours, flow, by_hand):
+    entry = {"name": flow, "categories": "water::surface water"}
+    for more, factor in (({}, by_hand), ({"factor": 2}, 2)):
+        table = bww.links("small", "FR", mapping={f"{ours}:water": entry | more})
+        row = table[table.iloc[:, 0] == f"{ours}:water"]
+        assert row["factor"].tolist() == pytest.approx([factor], rel=2e-3)
+
+
+def test_biogenic_co2_is_counted_whatever_its_flows_are_called(small):
+    uptake = {"name": "CO2 uptake", "categories": ("natural resource", "in air"), "unit": "kg"}
+    bw2data.Database("biosphere3").new_activity("up", type="natural resource", **uptake).save()
+    gwp = ProjectMethods().load(small.methods["gwp"])
+    assert with_biogenic_co2(gwp, "biosphere3").factors["biosphere3", "up"] == -1
+    own = bw2data.Method(("IPCC 2021", "climate change: including biogenic CO2", "GWP100"))
+    own.register(unit="kg CO2-Eq")
+    own.write(without_factor(small.methods["gwp"], "co2", "Carbon dioxide, biogenic"))
+    text = said(bww.score, BROCCOLI, background="small", method="GWP100 with biogenic CO2")
+    assert "no factor for 'Carbon dioxide, non-fossil' to air (only 'Carbon dioxide, bio" in text

@@ -181,8 +181,24 @@ def test_one_product_has_the_gaps_and_the_mark_of_a_score(project):
 
 def test_a_stated_mass_overrules_the_unit_of_one_product(gwp):
     options = {"background": "small", "method": "GWP100", "eaten_share": 0.8}
-    table = bww.cradle_to_grave(("agb", "kiwi"), MANGO, kilograms_per_unit=0.5, **options)
-    assert table.production[0] == pytest.approx(1 / 0.5 / 0.8)
+    matches = pd.DataFrame({"product": ["kiwi"], "food": "mango", "kilograms_per_unit": 0.5})
+    for given in (
+        {"product": ("agb", "kiwi"), "food": MANGO, "kilograms_per_unit": 0.5},
+        {"product": MANGO, "products": "agb", "matches": matches},
+    ):
+        with pytest.warns(
+            bww.WastewaterWarning, match="is 1 kg, but its kilograms_per_unit of 0.5"
+        ):
+            table = bww.cradle_to_grave(**given, **options)
+        assert table.production.max() == pytest.approx(1 / 0.5 / 0.8)
+
+
+def test_a_projects_method_in_grams_is_converted_to_that_of_the_end_of_life(gwp):
+    in_kg = bww.cradle_to_grave(MANGO, products="agb", method="GWP100").production[0]
+    bw2data.methods[gwp]["unit"] = "g CO2-Eq"
+    bw2data.methods.flush()
+    table = bww.cradle_to_grave(MANGO, products="agb", method="GWP100")
+    assert table.production[0] == pytest.approx(in_kg / 1000)
 
 
 def test_a_score_is_not_added_to_a_method_whose_name_only_starts_alike(gwp):

@@ -141,7 +141,7 @@ def test_own_scores(joined, text):
     [
         ("product,food,climate change\nloaf,bread,1", "no score by a method that can be told"),
         (f"product,food,{FRESH} (kg PO4-eq)\nloaf,bread,1", "'kg PO4-eq' cannot be added"),
-        ("product,food,GWP100 (kg CO2e/litre)\nloaf,bread,1", "cannot be added"),
+        ("product,food,GWP100 (kg CO2e/litre)\nloaf,bread,1", "what it weighs"),
         ("product,GWP100\nbreads,1\nwhite bread,1", "No product found its food"),
         ("product,food,GWP100\nloaf,bread,1\nloaf,bread,2", "row 3.*the same product"),
         ("product,food,eaten share,GWP100\nloaf,bread,80,1", "row 2.*80 is no share"),

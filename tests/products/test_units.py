@@ -9,7 +9,7 @@ import pytest
 
 import bw_wastewater as bww
 from bw_wastewater.products.reading import read_scores
-from bw_wastewater.products.score_units import unit_factor
+from bw_wastewater.products.score_units import StatedUnit, unit_factor
 
 BREAD = bww.Food("bread", water=36, protein=8, fat=1.5, carbohydrate=50, P=0.09)
 UNITS = {"GWP100": "kg CO2-Eq", "EF marine eutrophication": "kg N-Eq"}
@@ -57,6 +57,13 @@ def production(tmp_path):
         ("GWP100,note (g CO2e)", "0.9,", "says 'note (g CO2e)'"),
         ("GWP100 (kg CO2e/t),note", "900,per tonne", ""),
         ("GWP100,note", "0.9,per kg at the shop", ""),
+        ("GWP100 (kg CO2e/L),kg per unit", "1.08,1.2", ""),
+        ("GWP100 (kg CO2e per serving),kg per unit", "0.045,0.05", ""),
+        ("per,kg per unit,GWP100", "6 pieces,0.5,0.45", "the mass of all of '6 pieces'"),
+        ("per,kg per unit,GWP100", "1 loaf,0.5,0.45", ""),
+        ("method,reference unit,score,kg per unit", "GWP100,g CO2 eq,900,1", ""),
+        ("cooking yield,GWP100", "75,67.5", "1 kg makes 75 kg of food"),
+        ("cooking yield (%),GWP100", "75,0.675", ""),
     ],
 )
 def test_what_is_stated_is_used_or_named(production, header, row, said):
@@ -78,6 +85,8 @@ def test_what_is_stated_is_used_or_named(production, header, row, said):
         ("amount,unit,GWP100 (kg CO2e)", ["100,g,1"], "or for the 'amount' in that unit"),
         ("product code,unit,GWP100 (kg CO2e)", ["1,t,1", "2,,1"], "the unit in every row"),
         ("eaten (%),GWP100", ["0.5,1"], "a share or a percentage"),
+        ("cooking yield (%),GWP100", ["0.75,1"], "a share or a percentage"),
+        ("per,kg per unit,GWP100 (kg CO2e/L)", ["t,1000,1"], "cannot be added"),
         ("eaten (g),GWP100", ["0.5,1"], "'g' cannot be converted"),
         ("kg per unit,GWP100", ["50%,1"], "Give a mass"),
         ("method,score,eaten", ["GWP100,1,0.5", "EF marine eutrophication,1,"], "only some rows"),
@@ -94,6 +103,48 @@ def test_a_title_sets_no_unit(production):
             production("GWP100", "900", title=title)
         assert production("GWP100 (g CO2e/kg)", "900", title=title)[0] == pytest.approx(0.9)
     assert production("GWP100", "0.9", title="kg CO2e per 1 kg (for G. Smith)") == (0.9, "")
+
+
+@pytest.mark.parametrize("title", ["Impacts of one tonne", "FU: one metric ton", "Of a 500 g pack"])
+def test_any_other_amount_in_a_title_is_named(production, title):
+    assert f"says {title!r}" in production("GWP100", "900", title=title)[1]
+
+
+@pytest.mark.parametrize(
+    "header", ["kg_co2e_100g", "kgCO2e_t", "gCO2e", "kgCO2ePerTonne", "ghg_1000kcal", "CF (kg/t)"]
+)
+def test_a_unit_is_not_lost_with_the_header_that_is_replaced(production, header):
+    ours = "GWP100 (kg CO2-eq)" if "(" in header else "GWP100"
+    with pytest.raises(bww.InputError, match="sets no unit"):
+        production(header, "900", product_columns={ours: header})
+    whole = {"GWP100 (kg CO2-eq/t)": header}
+    assert production(header, "900", product_columns=whole) == (pytest.approx(0.9), "")
+
+
+@pytest.mark.parametrize("header", ["kgCO2e_kg", "GWP100 kg CO2 kg", "Footprint 2018"])
+def test_a_replaced_header_that_says_kg_is_read(production, header):
+    assert production(header, "0.9", product_columns={"GWP100": header}) == (0.9, "")
+
+
+def test_a_named_column_keeps_its_mass_and_wins_over_a_rival():
+    columns = {"kilograms_per_unit": "weight_g", "product": "reference product"}
+    sheet = pd.DataFrame(
+        {"name": "baking", "reference product": "bread", "weight_g": 500, "GWP100": [0.45]}
+    )
+    table = bww.cradle_to_grave(BREAD, products=sheet, product_columns=columns)
+    assert (table["product"][0], table.production[0]) == ("bread", pytest.approx(0.9))
+
+
+def test_a_bare_score_for_a_method_in_grams_is_named():
+    assert "read as g CO2-Eq" in unit_factor(StatedUnit(), "g CO2-Eq", None, "")[1][0]
+    assert unit_factor(StatedUnit(("kg CO2e/kg",)), "g CO2-Eq", None, "") == (1000, [])
+
+
+def test_a_code_that_overrules_a_name_is_named():
+    foods = [bww.Food("lard", code=1, fat=100), bww.Food("sugar", code=2, carbohydrate=100)]
+    sheet = pd.DataFrame({"code": [2, 2], "product": ["lard", "sugar"], "GWP100": 1})
+    with pytest.warns(bww.WastewaterWarning, match=r"their name: 'lard' with 'sugar'\. If"):
+        bww.cradle_to_grave(foods, products=sheet)
 
 
 def test_columns_added_to_agribalyse_are_used_or_named():

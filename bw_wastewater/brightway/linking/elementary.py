@@ -15,13 +15,18 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
-from bw_wastewater.brightway.linking.names import OCEAN, RESOURCE, compartment, plain_words
+from bw_wastewater.brightway.linking.names import (
+    OCEAN,
+    RESOURCE,
+    compartment,
+    plain_words,
+    substance_named,
+)
 from bw_wastewater.brightway.linking.node_index import NodeIndex, index_of
 from bw_wastewater.brightway.linking.units import conversion
-from bw_wastewater.brightway.links import SEA_AS_FRESH, Link
+from bw_wastewater.brightway.links import SEA_AS_FRESH, Link, account_of, content_of
 from bw_wastewater.brightway.project import require_database
 from bw_wastewater.brightway.rows import Node
-from bw_wastewater.chemistry import AMMONIUM, NITRATE
 from bw_wastewater.data import rows
 from bw_wastewater.substances import Elementary, Linkable
 
@@ -39,11 +44,12 @@ _CATEGORIES = {
     "soil": ("soil", "soil::industrial", "soil::agricultural"),
     "resource": (RESOURCE,),
 }
-# The kg of nitrogen in one kg of each of its forms.
-_NITROGEN_IN = {
-    "ammonium": AMMONIUM.fraction("N"),
-    "nitrate": NITRATE.fraction("N"),
-    "organic_nitrogen": 1.0,
+_FORMS_OF_NITROGEN = ("ammonium", "nitrate", "organic_nitrogen")
+# An emission for each substance that carries nitrogen or phosphorus, by the substance's name.
+_NUTRIENT_FORMS = {
+    substance_named(row["names"].split("|")[0]): linkable
+    for linkable, row in FLOW_SPELLINGS.items()
+    if account_of(linkable) in ("nitrogen", "phosphorus")
 }
 
 
@@ -72,7 +78,8 @@ def substitutes(linkable: Elementary) -> list[Substitute]:
     """
     substance, place = linkable
     forms = [(substance, 1.0, "")]
-    if share := _NITROGEN_IN.get(substance):
+    if substance in _FORMS_OF_NITROGEN:
+        share = content_of(linkable)
         proxy = f"counted by its nitrogen, so a method's own factor for {substance} is not used"
         forms.append(("nitrogen", share, proxy if share < 1 else ""))
     return [
@@ -118,14 +125,23 @@ def find_flow(flows: NodeIndex, linkable: Elementary) -> Link | None:
 
 
 def flow_factor(flows: NodeIndex, node: Node, linkable: Elementary) -> float | None:
-    """Return how many of the flow's units make one of ours, or None if they cannot be converted."""
+    """Return how many of the flow's units make one of ours, or None if they cannot be converted.
+
+    A flow of another form of the same nutrient, such as phosphate for phosphorus, gets the mass
+    that holds as much of it.
+    """
     if linkable not in FLOW_SPELLINGS:
         return conversion("kg", flows.unit(node))
     row = FLOW_SPELLINGS[linkable]
     factor = conversion(row["unit"], flows.unit(node), is_water=linkable.substance == "water")
     names = map(plain_words, _names(linkable))
     is_listed = node.code in (row["uuid"], row["ef_uuid"]) or plain_words(node.name) in names
-    return factor * float(row["factor"] or 1) if factor and is_listed else factor
+    if factor and is_listed:
+        return factor * float(row["factor"] or 1)
+    form = _NUTRIENT_FORMS.get(substance_named(node.name))
+    if factor and form and account_of(form) == account_of(linkable):
+        return factor * content_of(linkable) / content_of(form)
+    return factor
 
 
 def flow_link(flows: NodeIndex, node: Node, factor: float, proxy: str) -> Link:

@@ -40,6 +40,16 @@ _SYNONYMS = {
 }
 _EMITTED_TO = re.compile("^emissions? to ")
 _SAYS_NOTHING = re.compile(r"|emissions?|elementary flows|(\w+, )?\(?unspecified\)?")
+_PLACE_OR_FORMULA = re.compile(r"(, ([A-Z]{2,3}|RoW)| \((N2O|CH4|CO2|NH3|NO[23x]|PO4|N|P)\))$")
+_QUALIFIER = re.compile(
+    " (ion|i{1,3}|iv|vi?|total( excluding n2)?|organic bound"
+    "|(non )?fossil|biogenic|unspecified origin)$"
+)
+_SAME_SUBSTANCE = {
+    **dict.fromkeys(("nitrous oxide", "n2o"), "dinitrogen monoxide"),
+    **dict.fromkeys(("nitrogen dioxide", "nox"), "nitrogen oxides"),
+    **{"ch4": "methane", "co2": "carbon dioxide", "nh3": "ammonia"},
+}
 
 
 def fold(text: str) -> str:
@@ -52,6 +62,16 @@ def plain_words(text: str) -> str:
     """Return a text in lower case and without punctuation, such as "methane non fossil"."""
     # The signs < and > stay, because only they tell the sizes of particles apart.
     return " ".join(re.findall(r"[^\W_]+|[<>]", text.casefold().replace("≤", "<")))
+
+
+@cache
+def substance_named(name: str) -> str:
+    """Return a flow's name without origin, form, oxidation state or place: "methane", say."""
+    if demand := re.match(r"(BOD|COD)5?\b", name):
+        return demand[1].lower()
+    words = plain_words(_PLACE_OR_FORMULA.sub("", name))
+    substance = _QUALIFIER.sub("", words).removeprefix("total ")
+    return _SAME_SUBSTANCE.get(substance, substance)
 
 
 def at_any_low_voltage(name: str) -> str:

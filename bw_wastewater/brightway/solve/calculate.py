@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cache
 
 from bw_wastewater.brightway import linking, screening, screening_install, sql
-from bw_wastewater.brightway.impact_methods import Method, ProjectMethods, choose
+from bw_wastewater.brightway.impact_methods import Method, ProjectMethods, choose, default_spellings
 from bw_wastewater.brightway.linking.backgrounds import (
     FALLBACK_PREFIX,
     SCREENING_WORD,
@@ -18,7 +18,13 @@ from bw_wastewater.brightway.linking.backgrounds import (
     main_biosphere,
 )
 from bw_wastewater.brightway.linking.elementary import ELEMENTARY, FLOW_SPELLINGS
-from bw_wastewater.brightway.linking.names import OCEAN, RESOURCE, compartment, plain_words
+from bw_wastewater.brightway.linking.names import (
+    OCEAN,
+    RESOURCE,
+    compartment,
+    plain_words,
+    substance_named,
+)
 from bw_wastewater.brightway.linking.node_index import flow_categories, index_of
 from bw_wastewater.brightway.links import (
     Key,
@@ -116,7 +122,7 @@ def score_nodes(
                 f"{label} sees only the GWP100 of the screening background's products, as if it "
                 "were all fossil CO2."
             )
-        missed = inspector.missed(method, flows)
+        missed = inspector.missed(label, method, flows)
         solved.append(NodeScores(label, method.name, method.unit, scores, tuple(cautions), missed))
     return solved
 
@@ -173,17 +179,23 @@ class _ScoreGaps:
 # Where a method fits wastewater badly
 
 
-_QUALIFIER = re.compile(
-    " (ion|i{1,3}|iv|vi?|total( excluding n2)?|organic bound"
-    "|(non )?fossil|biogenic|unspecified origin)$"
-)
+_GASES = ("ch4:air", "n2o:air")
+_NITROGEN = ("nitrogen:water", "nitrate:water", "ammonium:water")
+_PHOSPHORUS = ("phosphorus:water", "phosphate:water")
+# The emissions that a default method counts by its definition, whatever else it has factors for.
+_ALWAYS_COUNTED = {
+    "GWP100": _GASES,
+    "GWP100 with biogenic CO2": (*_GASES, "co2:air"),
+    "CML eutrophication": (*_NITROGEN, *_PHOSPHORUS),
+    "EF freshwater eutrophication": _PHOSPHORUS,
+    "EF marine eutrophication": _NITROGEN,
+}
 _OXIDATION_STATE = re.compile(" (i{1,3}|iv|vi?)$")
 # For eutrophication in water, these count as forms of one nutrient.
 _NUTRIENTS = {
     **dict.fromkeys(("nitrate", "nitrite", "ammonium", "ammonia"), "nitrogen"),
     "phosphate": "phosphorus",
 }
-_SAME_SUBSTANCE = {"nitrous oxide": "dinitrogen monoxide", "nitrogen dioxide": "nitrogen oxides"}
 # A method that counts one of these is about toxicity too, so it may rightly tell forms apart.
 _METALS = ("cadmium", "copper", "mercury", "nickel", "zinc")
 # Methods give these sub-compartments their own factors on purpose, so a factor there says nothing
@@ -200,7 +212,7 @@ class MethodInspector:
         self._categories = cache(flow_categories)
         self._by_substance: dict[str, list[Key]] = defaultdict(list)
         for key, name in sorted(self._names.items(), key=lambda item: item[1]):
-            substance = _substance(name)
+            substance = substance_named(name)
             self._by_substance[_NUTRIENTS.get(substance, substance)].append(key)
 
     def counts_bod_and_cod(self, method: Method) -> bool:
@@ -234,27 +246,38 @@ class MethodInspector:
             )
         )
 
-    def missed(self, method: Method, flows: Mapping[Elementary, Link]) -> dict[Key, str]:
-        """Describe each emission that has no factor, although a related flow has one.
+    def missed(
+        self, label: str, method: Method, flows: Mapping[Elementary, Link]
+    ) -> dict[Key, str]:
+        """Describe each emission that has no factor, although it should have one.
 
-        For example, a method may count "Nitrate" to water, but not our "Nitrogen" to water.
+        That holds for some emissions in every default method, and wherever a related flow has a
+        factor: a method may count "Nitrate" to water, but not our "Nitrogen" to water.
         """
         found: dict[Key, str] = {}
+        kinds = (x for x in _ALWAYS_COUNTED if any(default_spellings(x, [method.name])))
+        expected = _ALWAYS_COUNTED.get(label) or _ALWAYS_COUNTED.get(next(kinds, ""), ())
         for linkable, link in flows.items():
             # A mapping may choose a flow of any name, so our own name says what the substance is.
             ours = FLOW_SPELLINGS[linkable]["names"].split("|")[0] if account_of(linkable) else ""
             flow = replace(link, name=ours or link.name)
-            if flow.key in method.factors or _is_left_out_on_purpose(flow, method):
+            is_expected = str(linkable) in expected
+            if flow.key in method.factors or (
+                _is_left_out_on_purpose(flow, method) and not is_expected
+            ):
                 continue
-            if siblings := self._counted_siblings(flow, method):
+            twins = [
+                f" (only {self._describe(x)})" for x in self._counted_siblings(flow, method)[:1]
+            ]
+            if twins or is_expected:
                 described = f"'{link.name}' to {'::'.join(link.categories)}"
-                found.setdefault(flow.key, f"{described} (only {self._describe(siblings[0])})")
+                found.setdefault(flow.key, described + "".join(twins))
         return found
 
     def _counted_siblings(self, flow: Link, method: Method) -> list[Key]:
         """Return the counted flows of the same substance and medium, the closest first."""
         medium = _medium(flow.categories)
-        substance = _substance(flow.name)
+        substance = substance_named(flow.name)
         family = _NUTRIENTS.get(substance, substance)
         title = plain_words(method_title(method.name))
         metals = (key for metal in _METALS for key in self._by_substance[metal])
@@ -301,21 +324,12 @@ def _medium(categories: tuple[str, ...]) -> str:
     return compartment(categories).partition("::")[0]
 
 
-@cache
-def _substance(name: str) -> str:
-    """Return a flow's name without origin, form or oxidation state: "methane", for example."""
-    if demand := re.match(r"(BOD|COD)5?\b", name):
-        return demand[1].lower()
-    substance = _QUALIFIER.sub("", plain_words(name)).removeprefix("total ")
-    return _SAME_SUBSTANCE.get(substance, substance)
-
-
 def _is_same_species(name: str, other: str) -> bool:
     """Return whether two flows are one substance: chromium III is chromium, but not chromium VI."""
     states = {
         match[1] for text in (name, other) if (match := _OXIDATION_STATE.search(plain_words(text)))
     }
-    return len(states) < 2 and _substance(name) == _substance(other)
+    return len(states) < 2 and substance_named(name) == substance_named(other)
 
 
 def _is_left_out_on_purpose(flow: Link, method: Method) -> bool:

@@ -394,7 +394,7 @@ def settle_fibre(raw: RawFoodTable, table: Table, layout: Layout, *, has_sums: b
     elif role != WITH_FIBRE and not raw.is_plain and is_unseen:
         raw.warnings.append(
             f"{table.where}: {title!r} was taken to be without fibre, as on European labels. If it "
-            "includes fibre, head it 'total carbohydrate'."
+            "includes fibre, head it 'total carbohydrate', and otherwise 'available carbohydrate'."
         )
 
 

@@ -9,7 +9,7 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cache, lru_cache
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -64,7 +64,7 @@ _SIZE = re.compile(rf"(?:({_NUMBER}) ?[x×] ?)?(-?(?:{_NUMBER})) ?(.*)")
 _SERVING_UNITS = re.compile(r"(lb|pound|ounce|kilo|cc|cm3|(us )?(fl\.? ?oz|fluid ounce))s?\.?")
 # A word with what may change it as a unit, as in "100 g", "fl oz" or "uk fl oz".
 _HEADER_UNIT = re.compile(r"((?:[\d^]+ ?)?(?:uk |imp\w*\.? )?(?:fl(?:uid)?\.? ?)?([^\W\d]+))")
-_MULTIPLE = re.compile(rf"{SCALE_WORDS}|\b(thousand|[mb]illion|mio|tsd)\b| x ?\d+|[×%]|\bkcal\b")
+_MULTIPLE = re.compile(rf"{SCALE_WORDS}|\b(thousand|[mb]illion|mio|tsd)\b| x ?\d+|[×%]")
 _AFTER_UNIT = re.compile(
     r"\((?![x×]).*| (edible|essbar|of ).*| (cup|glass|can|bottle|carton|pack|bag)$"
 )
@@ -90,7 +90,7 @@ _COUNT = re.compile(
     rf"|(^|\bin )(kg|kilo\w*|lbs?|pounds|oz|ounces|thousands)$"
     rf"|{_PER}(week|woche|semaine|semana|month|year|household)"
 )
-_HAS_DIGIT = re.compile(r"\d").search
+_MAY_STATE_SIZE = re.compile(r"(?i)[\d.] ?[a-z]|per ")  # a quick test, for a million names
 _100_G = re.compile(r"(?<!\d)100 ?g")
 
 
@@ -141,7 +141,7 @@ def scale_to_100(
         sized = [*layout.positions("amount"), *layout.positions(SERVING)]
     at, portions = best_portions(table, layout, sized)
     if len(sized) > 1:
-        raw.choices.append(f"portions from {str(table.headers[at])!r}")
+        layout.choices.append(f"portions from {str(table.headers[at])!r}")
     if stated is None:
         stated = _infer_basis(raw, table, layout, at, portions, is_diet=is_diet)
     if stated == SERVING:
@@ -223,7 +223,7 @@ def _infer_basis(
         doubt = f"with the column {title!r}, the amounts may be for that much food or for 100 g."
         more = diet_advice() if is_eaten else "Or map that column as basis, or ignore it."
         raise column_error(table.where, [f"{doubt} {mend}" + f" {more}" * (not is_diet)])
-    sign = f", as {raw.label(rows[likelier].argmax())} suggests" * bool(is_followed)
+    sign = f", as {raw.label(int(rows[likelier].argmax()))} suggests" * bool(is_followed)
     raw.warnings.append(
         f"{table.where}: the nutrients were read as per {found}{sign}, but the figures do not "
         f"prove whether they are for 100 g or for each {title!r}. {mend}"
@@ -419,9 +419,11 @@ def check_captions(
     doubts += [f"{x.like} is in {x.unit}" for x in others if x.unit.basis not in (None, "100 g")]
     if len(table) > 1 and layout.gives("fat") and 0.1 < mass_without_fibre(raw).max() <= 1:
         doubts.append("no food then has over 1 g of constituents")
-    names = chain(*map(table.texts, layout.positions("name", "group") if is_open else ()))
-    texts = chain((text for _, text in (*table.titles, *footnotes)), filter(_HAS_DIGIT, names))
-    doubts += islice((f"it says {x[:60]!r}" for x in texts if _ANY_SIZE.search(plain(x))), 1)
+    texts = [text for _, text in (*table.titles, *footnotes)]
+    for at in layout.positions("name", "group") if is_open else ():
+        texts += filter(_MAY_STATE_SIZE.search, (str(table.headers[at]), *table.texts(at)))
+    sized = (x for x in texts if _ANY_SIZE.search(plain(x)) or _OTHER_BASIS.search(plain(x)))
+    doubts += (f"it says {text[:60]!r}" for text in islice(sized, 1))
     if doubts and is_open and not (has_sizes or basis):
         raw.warnings.append(
             f"{table.where} was read per 100 g, but {doubts[0]}. State the basis in every header, "
@@ -443,8 +445,6 @@ def note_warnings(table: Table, layout: Layout, *, is_open: bool, is_diet: bool)
     for at in layout.positions(REMARK, UNKNOWN) if patterns else ():
         if "note" in layout.columns[at].traits or not table.holds_numbers(at):
             columns.append(table.texts(at))
-    for at in layout.positions("name", "group") if is_open else ():
-        columns.append([x for x in (str(table.headers[at]), *table.texts(at)) if "per " in x])
     for title in (str(table.headers[at]) for at in layout.positions("amount") if is_diet):
         if parse_header("amount", PER_DAY.sub("", split_title(title)[1])).is_guess:
             yield f"{table.where}: of the unit in {title!r}, only the mass or volume was used."

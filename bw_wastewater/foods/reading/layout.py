@@ -319,6 +319,8 @@ def _header_meaning(header: Header) -> ColumnMeaning:
     units = [p for p in pieces if p != header.main and re.match(r"\W*(per |m?g\b|%)", plain(p))]
     units = [p for p in pieces if p in units or (p != header.main and not read_unit(p)[1])]
     words = [p for p in pieces if p not in units and not p.isdigit()]
+    if header.main.isdigit() and not words:
+        return ColumnMeaning(UNKNOWN)  # a component's code, whose "g" is not an amount of food
     joined = re.sub(r"(?<=\w)-\n", "", "\n".join(words)).split("\n")
     whole = parse_header(*joined, "", *units)
     is_part = whole.role == UNUSED and whole.traits & _PART
