@@ -23,7 +23,8 @@ from bw_wastewater.files.text import plain
 from bw_wastewater.foods.composition import SOLIDS, Amounts, Mask, density_by_weight
 from bw_wastewater.foods.diet import Diet, diet_of, intakes
 from bw_wastewater.foods.read import FoodsOrDiets, check_and_warn, examples_folder, gather
-from bw_wastewater.foods.reading.basis import NOTHING_EATEN, best_portions, note_warnings
+from bw_wastewater.foods.reading.basis import NOTHING_EATEN, best_portions
+from bw_wastewater.foods.reading.captions import note_warnings
 from bw_wastewater.foods.reading.column_checks import unread_columns, unread_warning
 from bw_wastewater.foods.reading.headers import parse_header, tokens
 from bw_wastewater.foods.reading.intakes import NUMBERED, is_daily, names_people, read_intakes

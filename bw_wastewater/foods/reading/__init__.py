@@ -6,7 +6,8 @@ A table passes through the modules in this order:
    one value a row.
 2. `layout` decides which columns are read. It asks `headers` what a header means, and obeys the
    user's `mapping`.
-3. `wide` reads the rows into a `RawFoodTable`, with `column_checks`, `amounts` and `basis`.
+3. `wide` reads the rows into a `RawFoodTable`, with `column_checks`, `amounts`, `captions` and
+   `basis`. `intakes` does the same for a sheet of people's nutrients a day.
 4. `national_tables` applies the special rules of the tables that we know by name.
 
 These modules share some terms:

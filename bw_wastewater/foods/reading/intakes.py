@@ -14,7 +14,7 @@ from bw_wastewater.files.text import plain
 from bw_wastewater.foods.composition import Amounts, RawFoodTable
 from bw_wastewater.foods.diet import WATER_ADDED
 from bw_wastewater.foods.reading.amounts import add_amounts, settle_fibre
-from bw_wastewater.foods.reading.basis import note_warnings
+from bw_wastewater.foods.reading.captions import note_warnings
 from bw_wastewater.foods.reading.column_checks import (
     MAIN_CONSTITUENTS,
     column_error,

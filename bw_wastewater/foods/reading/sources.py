@@ -34,7 +34,7 @@ from bw_wastewater.files.tables import (
     warn_of_other_sheets,
 )
 from bw_wastewater.foods.composition import CARBOHYDRATES, CONSTITUENTS, RawFoodTable
-from bw_wastewater.foods.reading.basis import names_100_ml
+from bw_wastewater.foods.reading.captions import names_100_ml
 from bw_wastewater.foods.reading.column_checks import MAIN_CONSTITUENTS
 from bw_wastewater.foods.reading.layout import (
     Layout,

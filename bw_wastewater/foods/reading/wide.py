@@ -24,12 +24,8 @@ from bw_wastewater.foods.reading.amounts import (
     settle_element_units,
     settle_fibre,
 )
-from bw_wastewater.foods.reading.basis import (
-    check_captions,
-    merged_unit_faults,
-    names_100_ml,
-    scale_to_100,
-)
+from bw_wastewater.foods.reading.basis import scale_to_100
+from bw_wastewater.foods.reading.captions import check_captions, merged_unit_faults, names_100_ml
 from bw_wastewater.foods.reading.column_checks import (
     column_error,
     column_faults,
