@@ -15,6 +15,7 @@ from bw_wastewater.brightway.solve import solve
 from bw_wastewater.brightway.unit_scores import DEFAULT_LABELS
 from bw_wastewater.engine.evaluation import Array
 from bw_wastewater.errors import ProjectError
+from bw_wastewater.files.units import score_scale
 from bw_wastewater.substances import Elementary, Linkable
 
 # A score is marked if its gaps together could change it by this share.
@@ -44,8 +45,12 @@ class GapSizes:
                 (solved,) = solve(emissions, locations=[location]).values()
                 self._of_emissions = {x.label: x.per_unit for x in solved.methods}
 
-    def of(self, gap: Linkable, label: str) -> float:
-        """Return the estimate by one method. It is infinite if we have nothing to judge by."""
+    def of(self, gaps: Iterable[Linkable], label: str, unit: str) -> Array:
+        """Return the estimates in one method's unit. One is infinite if nothing shows its size."""
+        size = score_scale("kg", unit) or score_scale("MJ", unit) or 1
+        return size * np.array([self._in_our_unit(gap, label) for gap in gaps])
+
+    def _in_our_unit(self, gap: Linkable, label: str) -> float:
         if isinstance(gap, Elementary):
             return abs(self._of_emissions.get(label, {}).get(gap, math.inf))
         return screening.estimate(gap, label, self._location)

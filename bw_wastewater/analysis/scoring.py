@@ -237,7 +237,8 @@ class Scorer:
         gaps = self.gaps()
         every = list(dict.fromkeys(gap for own in gaps.values() for gap in own))
         sizes = GapSizes(every, gaps, place_of(self.case.scenario))
-        per_unit = [np.array([sizes.of(x, label) for x in own]) for label, own in gaps.items()]
+        units = {method.label: method.unit for method in self.solved.methods}
+        per_unit = [sizes.of(own, label, units[label]) for label, own in gaps.items()]
         row_of = {gap: row for row, gap in enumerate(every, start=len(gaps))}
         rows = [[row_of[gap] for gap in own] for own in gaps.values()]
         # The first rows give the scores, and the others the amount of each gap.

@@ -94,7 +94,8 @@ def read_diet(
         default it is `example_foods`. A sheet with compositions needs none.
     name : str, optional
         The diet's name; by default the name of the file. If the sheet has a column ``diet`` that
-        names several diets, `name` picks one of them.
+        names several diets, `name` picks one of them. It can pick a dish too; otherwise the
+        dishes are summed.
     columns : dict, str or path, optional
         A column mapping, as for `read_foods`. It applies to `foods` if that is given, and
         otherwise to the sheet.
@@ -117,7 +118,7 @@ def read_diet(
     """
     mapping = read_mapping(columns)
     with writing_mapping(mapping, write_mapping):
-        diets = diets_in(path, foods, mapping, name=name, strict=strict)
+        diets = diets_in(path, foods, mapping, name=name, strict=strict, is_one=True)
     if len(diets) > 1:
         names = listed([repr(diet.name) for diet in diets], 5)
         raise InputError(

@@ -71,6 +71,8 @@ class Links:
     # The products whose mapped provider is only in other places, each with a text that says so.
     # They are missing, unless a later database supplies them.
     only_elsewhere: dict[Linkable, str] = field(default_factory=dict, compare=False)
+    # The emissions that a mapping gives to a flow whose form we do not know, with no factor.
+    unconverted: tuple[Linkable, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         if not self.databases:
@@ -112,6 +114,11 @@ def flow_cautions(links: Links, needed: Collection[Linkable]) -> list[str]:
         cautions.append(
             f"The mapping changes {listed(list(changed), 4)}, but these keep their usual flows: "
             f"{listed(list(map(str, unmapped)), 8)}. Give each an entry of its own."
+        )
+    if pairs := [f"{x} as {links.found[x].name!r}" for x in used if x in links.unconverted]:
+        cautions.append(
+            f"The mapping counts these kg for kg, though the flow may be another form of them: "
+            f"{listed(pairs, 4)}. Give each a factor, which is 1 if the substance is the same."
         )
     for linkable, reason in links.only_elsewhere.items():
         if linkable in needed:

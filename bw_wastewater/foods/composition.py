@@ -296,6 +296,10 @@ def _alcohol_by_volume(raw: RawFoodTable) -> None:
     """Convert alcohol in % by volume to g. The drink's density is estimated if it is not given."""
     if "abv" not in raw.columns:
         return
+    if raw.columns_read and 0 < raw.total("abv").max() < 1:
+        warn(
+            f"{raw.where}: no drink has 1 % of alcohol by volume. For 13 %, write 13 and not 0.13."
+        )
     alcohol = raw.columns.pop("abv") * FACTORS["ethanol_density"]  # g/100 ml
     none = np.zeros_like(alcohol)
     without_alcohol = density_by_weight(none, raw.total("fat"), raw.total(*SOLIDS))
@@ -366,6 +370,12 @@ def _check_mass(raw: RawFoodTable) -> None:
     off = (mass > DOUBTFUL_ABOVE) | is_short
     _warn_of_doubtful(raw, off, mass, "the amounts sum to {:.4g} g per 100 g")
     phosphorus, protein = raw.stated("phosphorus"), raw.total("protein")
+    is_dry = ~has_water & (protein > 0) & (abs(mass - 100) < 1.5)
+    if len(mass) > 1 and is_dry.all():
+        warn(
+            f"{raw.where}: no food has room for water. Give g per 100 g as eaten, and not shares "
+            "of dry matter or of energy."
+        )
     is_low = (phosphorus > 0) & (phosphorus < _LEAST_PHOSPHORUS * protein)
     _warn_of_doubtful(
         raw, is_low, phosphorus, "P is {:.3g} g per 100 g, too little for its protein"

@@ -42,6 +42,7 @@ from bw_wastewater.substances import PROXIMATES
 # The header of a column of dishes, which divides a sheet into diets only beside their foods.
 _DISH = re.compile(rf"(dish|recipe){NUMBERED}")
 _LONGEST_MEAL = 30  # rows
+_MOST_DISSOLVED = 20  # g of solids other than fat in 100 g; milk and juices have about 10
 _EMPTY = "the diet {!r} holds nothing. Give at least one food and its grams."
 
 
@@ -64,11 +65,12 @@ def diets_in(
     *,
     name: str | None = None,
     strict: bool = False,
+    is_one: bool = False,
 ) -> list[Diet]:
     """Return one diet for each person or dish of a sheet, or the whole sheet as one diet.
 
-    The arguments are those of the public function `read_diet`. Warn if `foods` is given to a sheet
-    that has its own compositions.
+    The arguments are those of the public function `read_diet`. With `is_one`, dishes are summed
+    unless `name` picks one. Warn if `foods` is given to a sheet that has its own compositions.
     """
     own = mapping if foods is None else ColumnMap()
     if isinstance(path, pd.DataFrame):
@@ -86,7 +88,7 @@ def diets_in(
         diets = [diet for diet in diets if diet.name == name] or diets
         check_and_warn(concatenate([diet.foods for diet in diets]), strict=strict)
     else:
-        table = _with_diet_column(table)
+        table = _with_diet_column(table, name, is_one=is_one)
         layout = find_layout(table, own)
         has_compositions = bool(layout.amounts)
         eaten = _eaten_rows(table, layout, foods, mapping, name)
@@ -96,7 +98,7 @@ def diets_in(
     return diets
 
 
-def _with_diet_column(table: Table) -> Table:
+def _with_diet_column(table: Table, name: str | None, *, is_one: bool) -> Table:
     """Return the table with the header "diet" on its column of people or dishes, if it has one."""
     words = [" ".join(tokens(header.main)) for header in table.headers]
     roles = [parse_header(*header.pieces).role for header in table.headers]
@@ -107,8 +109,11 @@ def _with_diet_column(table: Table) -> Table:
     dishes = dishes if "name" in others else []
     if "diet" in roles or not (people or dishes):
         return table
-    renamed = dict.fromkeys(dishes, "meal") | {(people or dishes)[0]: "diet"}
-    headers = [Header(renamed[at]) if at in renamed else x for at, x in enumerate(table.headers)]
+    headers = list(table.headers)
+    for at in dishes:
+        headers[at] = Header(headers[at].main, below=("meal",))
+    if people or not is_one or name in table.texts(dishes[0]):
+        headers[(people or dishes)[0]] = Header("diet")
     return replace(table, headers=headers)
 
 
@@ -293,7 +298,10 @@ def _rows_by_lookup(
         warn(warning)
     if foods is None:
         mapping = ColumnMap()  # it was for the diet's own sheet
-    food_table, _ = gather(examples_folder() / "foods.csv" if foods is None else foods, mapping)
+    food_table, renamed = gather(
+        examples_folder() / "foods.csv" if foods is None else foods, mapping
+    )
+    shared = {name.rpartition(" (")[0] for name in renamed}
     keys, found, inexact = layout.firsts("code", "name"), {}, {}
     named = list(zip(*(as_codes(table.texts(at)) for at in keys), strict=True))
     for index, texts in enumerate(named):
@@ -308,7 +316,12 @@ def _rows_by_lookup(
             title = str(table.headers[keys[texts.index(query)]])
             raise InputError(f"{table.locate(index)}, column {title!r}: {error}{more}") from None
         name, code = food_table.names[at], food_table.codes[at]
-        if plain(query).lstrip("0") not in (plain(name), plain(code).lstrip("0")):
+        if name in shared and query != code:
+            warn(
+                f"{table.where}: several foods are named {name!r}, and the first was taken. Give "
+                "them different names."
+            )
+        elif plain(query).lstrip("0") not in (plain(name), plain(code).lstrip("0")):
             inexact[query] = name
         elif texts[-1] not in ("", query) and set(tokens(texts[-1])).isdisjoint(tokens(name)):
             inexact[f"{texts[-1]} ({query})"] = name  # the code may be of a person or a row
@@ -325,4 +338,6 @@ def _grams(eaten: FoodTable, sizes: Amounts, by_volume: Mask) -> Amounts:
     columns = eaten.columns
     solids = np.sum([columns[name] for name in SOLIDS if name in columns], axis=0)
     density = density_by_weight(columns["alcohol"], columns["fat"], solids)
+    if dry := [repr(x) for x in dict.fromkeys(eaten.names[by_volume & (solids > _MOST_DISSOLVED)])]:
+        warn(f"Volumes were weighed as if these were liquids: {listed(dry, 5)}. Give their grams.")
     return sizes * np.where(by_volume, density, 1)

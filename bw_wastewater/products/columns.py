@@ -24,7 +24,7 @@ from bw_wastewater.files.tables import (
     split_title,
 )
 from bw_wastewater.files.text import plain, read_toml
-from bw_wastewater.files.units import scale
+from bw_wastewater.files.units import scale, split_basis
 from bw_wastewater.limits import MOST_PRODUCT_ROWS, check_table
 from bw_wastewater.products.score_units import kilograms_in
 
@@ -112,10 +112,10 @@ def _of_one_year(
     years = sorted(set(of_rows) - {""})
     said = f"{sheet.where} holds the years {listed(years, 10) or '(none)'}"
     if year is None and len(years) > 1:
-        choose = f"Choose one with year={years[-1]} in {option('product_columns')}"
+        choose = f"one with year={years[-1]} in {option('product_columns')}"
         if is_named and rows[top][at] == headers[at]:
-            raise InputError(f"{said}, which must not be mixed. {choose}.")
-        warn(f"{said}, and all of them are used. {choose}.")
+            raise InputError(f"{said}, which must not be mixed. Choose {choose}.")
+        warn(f"{said}, and all of them are used. If need be, choose {choose}.")
     elif year is not None:
         if (chosen := as_codes([cell_text(as_cell(year))])[0]) not in years:
             raise InputError(f"{said}, and not {chosen}. Choose one of those.")
@@ -163,9 +163,8 @@ def check_columns(table: Records, is_agribalyse: bool) -> None:
     elif "score" in table.columns:
         table.unknown.append(table.columns.pop("score"))
     if per := table.columns.get("per"):
-        # A "basis" may be about something else, and "1 kg of bread at the shop" changes nothing.
-        texts = {f"{cell_text(cell)} {per.unit}" for cell in table.cells(per)}
-        is_idle = header_key(per.title) == "basis" or all(x.startswith("1 kg of") for x in texts)
+        texts = {f"{cell_text(cell)} {per.unit}".strip() for cell in table.cells(per)}
+        is_idle = header_key(per.title) == "basis"  # it may be about something else
         if is_idle and not any(kilograms_in(text, table.where) for text in texts):
             table.unknown.append(table.columns.pop("per"))
     if not (is_agribalyse or table.columns.keys() & {"product", "food"}):
@@ -174,7 +173,8 @@ def check_columns(table: Records, is_agribalyse: bool) -> None:
             f"column is which with {naming_example()}."
         )
     units = table.cells(table.columns["unit"]) if "unit" in table.columns else ()
-    has_bare_unit = any(scale(str(unit), "kg") for unit in set(units))
+    has_bare_unit = any(scale(str(unit), "kg") not in (None, 1) for unit in set(units))
+    has_bare_unit &= not any(split_basis(column.unit)[1] for column in table.columns.values())
     for column in (x for x in table.unknown if has_bare_unit and _QUANTITY.search(plain(x.title))):
         if set(table.cells(column)) - {1, "1", "1.0", "1,0", ""}:
             raise InputError(
@@ -194,7 +194,10 @@ def check_gaps(table: Records) -> None:
         stated = {x.text(name) for x in records if name in UNIT_COLUMNS} - {""}
         if rows := [x for x in records if name in x.gaps or (stated and not x.text(name))]:
             said = f"{rows[0].at(name)} has no value ({len(rows):,} such in all)"
-            if name == "per" or any(scale(unit, "kg") not in (None, 1) for unit in stated):
+            masses = {
+                kilograms_in(x, said) if name == "per" else scale(x, "kg") or 1 for x in stated
+            }
+            if masses - {1}:
                 raise InputError(f"{said}, unlike other rows. State the unit in every row.")
             instead = (
                 f"1, or {option('eaten_share')} if that is given,"

@@ -323,6 +323,11 @@ def _production(
     frame = pd.DataFrame(rows, columns=[*FOOD_KEY, *columns, "cooking_yield"])
     if not any(pair.product.cooking_yield for pair in matching.pairs):
         del frame["cooking_yield"]
+    is_negative = (frame.production < 0) & ~frame.method.str.contains("biogenic")
+    if credited := list(dict.fromkeys(frame["product"][is_negative])):
+        warn(
+            f"These products have a score below 0, which counts as a credit: {listed(credited, 5)}."
+        )
     lacking = frame["product"][frame.production.isna()].tolist()
     if isinstance(matching, DietMatching):
         # A sheet with a row for each product and method may have no row at all for a score.

@@ -20,6 +20,7 @@ from bw_wastewater.files.tables import (
 )
 from bw_wastewater.files.text import letters_and_digits, meanings, plain
 from bw_wastewater.files.units import convert
+from bw_wastewater.products.captions import NOTE, check_captions
 from bw_wastewater.products.columns import (
     NUMBER_COLUMNS,
     UNIT_COLUMNS,
@@ -29,7 +30,7 @@ from bw_wastewater.products.columns import (
     naming_example,
     products_sheet,
 )
-from bw_wastewater.products.score_units import NOTE, StatedUnit, check_captions
+from bw_wastewater.products.score_units import StatedUnit
 
 # Our name for each header that is accepted. A sheet of matches has only some of the columns.
 _OWN_COLUMNS = meanings("product_columns.csv")

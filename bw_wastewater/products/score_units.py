@@ -6,38 +6,18 @@ A sheet may say this in several places. All of them are read here, and they must
 
 import math
 import re
-from collections.abc import Iterable
-from itertools import chain
 from typing import NamedTuple
 
-from bw_wastewater.errors import InputError, option, warn
-from bw_wastewater.files.cells import cell_text
-from bw_wastewater.files.tables import SCALE_WORDS, Records, header_key
+from bw_wastewater.errors import InputError, option
 from bw_wastewater.files.text import plain
 from bw_wastewater.files.units import scale, score_scale, split_amount, split_basis
 
-# The header of a column of notes.
-NOTE = re.compile(r"notes?\b")
-# Patterns for a title that speaks of an amount of product, or of a score's size.
-_PER = r"(\b(per|pro|je|pr\.?|par|pour|por|for|unit:?|basis:?) |/ ?|(\bof |[=:] ?)(?=\d))"
-_PER += r"(one |a |1 ?)?(metric )?"
-_PER_KG = rf"{_PER}(kg|kilo)"
-_SOME_GRAMS = r"(?!1 ?k)\d[\d.,]* ?(k?g|(kilo)?gram(me)?|kilo)"
-_PER_OTHER_MASS = rf"{_PER}({_SOME_GRAMS}|m?g|gram|t|ton|tonne|lb|pound|oz)s?\b(?!\.\w|\. \w)"
-_PER_OTHER_MASS += rf"|{_PER}([\d.,]+ ?)?(kcal|kilocalorie|calorie|ha\b|hectare)"
-_PER_OTHER_MASS += rf"|{_PER_KG} (of )?(protein|dry matter|dm\b|live ?weight|carcass)|dry \w+ basis"
-_PER_PIECE = rf"{_PER}(\d[\d.,]* ?ml|l|lit(re|er)|serving|portion|piece|pack)\b(?!\.\w|')|per unit"
-_OTHER_SIZE = rf"{SCALE_WORDS}|\be-0\d|(^|\bin |\()(m?g|grams?|t|tonnes?)($|\))"
-_OTHER_SIZE += r"|\b([mu]?g|grams?|[km]?t|tons?|tonnes?) ?(of |eq\.? )?(co2|po4|[pn][ -]?eq)"
-# Where a note may name an amount of product with no "per": at a number, as in "bread, 1 t", and at
-# its start, as in "tonne". A few foods start as units do.
-_UNIT_START = re.compile(
-    r"(?<![\w.,])(?=\d)|(?<=[a-z],)(?=\d)|\b(?=one |a ton)|^(?!t-bone|pound cake|gram flour)"
-)
-# The words of a header such as "kgCO2e_100g", in which any may be a unit.
-_NO_AMOUNT = re.compile(r"(?i)co2e?q?|po4|gwp[ _]?100")
-_WORD = re.compile(r"\d+ ?(?:k?g|kcal|ml)|[A-Z]?[a-z]+|[A-Z]+")
 _NAMES_SCORE = re.compile(r"eq(\b|uiv|co2|po4|[pn]\b)|co2")
+# A mass with words after it, as in "1 kg at retail", and the words that make it no mass of food.
+_QUALIFIED = re.compile(
+    r"((?:[\d.,]+ ?)?[A-Za-z]+),? ((?:at|as|of|in|\(?[A-Za-z]{3})[A-Za-z ,()-]*)"
+)
+_NO_FOOD = re.compile(r"protein|dry|\bdm\b|solids|carbon|nitrogen|phosph|kcal|\bper\b|\beq")
 
 
 class StatedUnit(NamedTuple):
@@ -88,8 +68,13 @@ def unit_factor(
         notes.append(f"it states no unit, and was read as {unit}, which is the method's.")
     if size > 1 and not (mass or per or kilograms):
         notes.append(f"it was read as {texts[0]} for 1 kg. For a tonne, add '/t' to the unit.")
-    if kilograms and not (mass or kilograms_in(per, where)) and re.match(r"(?!1 )\d", per):
-        notes.append(f"kilograms_per_unit was taken as the mass of all of {per!r}.")
+    if kilograms and not (mass or kilograms_in(per, where)):
+        is_heavy = kilograms >= 10 and (per or kilograms != 1000)  # it may be in grams
+        if is_heavy or re.match(r"(?!1 )\d|doz", per):
+            notes.append(f"{kilograms:g} kg was taken as the mass of all of {per or 'one unit'!r}.")
+    for text in (per, *(split_basis(text)[1] for text in texts)):
+        if (split := _split_remark(text))[1]:
+            notes.append("it was read as for {} of the product; {!r} was not used.".format(*split))
     return size / (mass or _mass_of_unit(per, kilograms, where)), notes
 
 
@@ -137,12 +122,21 @@ def _mass_of_unit(per: str, kilograms: float | None, where: str) -> float:
 
 
 def kilograms_in(text: str, where: str) -> float | None:
-    """Return the mass that a text such as "t", "per 100 g" or "0.5 kg" names, or None."""
-    name = split_basis("/" + re.sub(r"^(/|per )", "", text, flags=re.IGNORECASE))[1]
+    """Return the mass that a text such as "t", "per 100 g" or "1 kg at retail" names, or None."""
+    name, _ = _split_remark(text)
     if (mass := scale(name, "kg")) or not name[:1].isdigit():
         return mass
     number, name = split_amount(name, where)
     return number * (scale(name, "kg") or 0) or None
+
+
+def _split_remark(text: str) -> tuple[str, str]:
+    """Split "per 1 kg at retail" into "1 kg" and the words after it, which may be none."""
+    name = split_basis("/" + re.sub(r"^(/|per )", "", text, flags=re.IGNORECASE))[1]
+    found = _QUALIFIED.fullmatch(name)
+    is_mass = found and scale(found[1].lstrip("0123456789., "), "kg")
+    is_remark = found and is_mass and not _NO_FOOD.search(plain(found[2]))
+    return (found[1], found[2]) if found and is_remark else (name, "")
 
 
 def _in_doubt(text: str, unit: str, where: str) -> InputError:
@@ -151,52 +145,3 @@ def _in_doubt(text: str, unit: str, where: str) -> InputError:
         f"'{unit}/{text}'. Or, if a column holds the product's unit, head it 'per', or name it as "
         f"per in {option('product_columns')}."
     )
-
-
-def check_captions(
-    table: Records, renamed: list[str], names: Iterable[str], stated: set[StatedUnit]
-) -> None:
-    """Refuse words, such as "per tonne" in a title, that say what the scores' units leave open.
-
-    `renamed` are the file's headers that ours have replaced. Notes and the `names` of products get
-    only a warning, because they may be about something else.
-    """
-    patterns, sheet, naming = set(), table.sheet, option("product_columns")
-    for each in stated:
-        parts = [split_basis(text) for text in (*each.of_score, each.of_either)]
-        if not any(amount and not scale(amount, "kg") for amount, _ in parts):
-            patterns.add(_OTHER_SIZE)
-        is_product = scale(each.of_either, "kg") not in (None, 1)
-        if not (each.of_product or is_product or any(basis for _, basis in parts)):
-            has_masses = "kilograms per unit" in table.columns
-            patterns |= {_PER_OTHER_MASS, _PER_KG if has_masses else _PER_PIECE}
-    titles = [sheet.name, *renamed, *(text for _, text in table.captions())]
-    titles += [" ".join(map(cell_text, filter(None, row))) for row in sheet.rows[: table.top]]
-    units = (x.unit for name, x in table.columns.items() if not table.numeric(name))
-    titles += [f"per {unit.removeprefix('per ')}" for unit in units]
-    noted = [at for at, x in enumerate(sheet.rows[table.top]) if NOTE.match(header_key(str(x)))]
-    notes = [str(row[at]) for row in sheet.rows[table.top :] for at in noted]
-    readings = chain(
-        ((x, plain(x), True) for x in titles),
-        ((x, _each_as_unit(x), True) for x in renamed),
-        (
-            (x, _UNIT_START.sub("per ", plain(x)), False)
-            for x in dict.fromkeys([*titles, *notes, *sheet.asides, *names])
-        ),
-    )
-    for text, words, is_refused in readings:
-        if any(re.search(pattern, words) for pattern in patterns):
-            said = (
-                f"{table.where} says {text[:80]!r}, but that sets no unit. State the whole unit in "
-                f"each score's header, as in 'GWP100 (g CO2-eq/t)', or in {naming}."
-            )
-            if is_refused:
-                raise InputError(said)
-            warn(said)
-            break
-
-
-def _each_as_unit(header: str) -> str:
-    """Return a text in which each word of a header stands as a unit would: "per t (t)"."""
-    words = _WORD.findall(_NO_AMOUNT.sub(" ", header))
-    return plain(" ".join(f"per {word} ({word})" for word in words))

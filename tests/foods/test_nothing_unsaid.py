@@ -577,3 +577,72 @@ def test_words_beside_a_workbooks_table_are_named(
         assert (f"sheet that says {text!r}" in said(tmp_path / "a.xlsx", reader)[1]) == (
             text == words
         )
+
+
+# Foods that could be taken for each other, and figures that could be something else
+
+
+def test_a_name_that_two_foods_have_is_told_in_a_diet(said):
+    table = frame("name,protein,carbohydrate\nrice,7,79\nrice,3,27\nsugar,0,100")
+    assert "several foods are named 'rice'" in said("food,grams\nrice,1", read_diet, foods=table)[1]
+    for food in ("sugar", "rice (2)"):
+        assert "several" not in said(f"food,grams\n{food},1", read_diet, foods=table)[1]
+
+
+def test_sheets_are_joined_in_order_and_their_codes_are_checked(said, tmp_path):
+    def joined(first, second):
+        with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+            frame(first).to_excel(book, sheet_name="a", index=False)
+            frame(second).to_excel(book, sheet_name="b", index=False)
+        return said(tmp_path / "a.xlsx")
+
+    table, _ = joined(f"name,{BARE}\nrice,7,1,79\nrice,3,0,27", "name,P (mg)\nrice,110\nrice,30")
+    assert table.columns["phosphorus"] == approx([0.11, 0.03])
+    foods = f"no,name,{BARE}\n1,bread,9,3,45\n2,cheese,25,34,0"
+    assert "'bread' with 'cheese'" in joined(foods, "no,name,P (mg)\n1,cheese,505\n2,bread,95")[1]
+    assert "joined" not in joined(foods, "no,name,P (mg)\n2,cheddar,505\n1,bread,95")[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f"name,{BARE}\nbread,15,11,74\napple,5,8,87", "no food has room for water"),
+        ("name,carbohydrate,abv\nwine,1,0.13", "write 13 and not 0.13"),
+        ("name,kcal,protein,fat,total carbohydrate,fibre,salt\noats,374,11,8,60,9,0", "taken off"),
+        ("food,state,nutrient,value\nrice,raw,P,0.1\nrice,boiled,protein,3", "not read: 'state'"),
+    ],
+)
+def test_figures_that_may_be_something_else_are_named(said, text, words):
+    assert words in said(text)[1]
+
+
+def test_degrees_of_alcohol_are_by_volume(said):
+    assert said("name,Alcool (°)\nvin,13")[0][0].alcohol == said("name,abv\nvin,13")[0][0].alcohol
+
+
+def test_a_count_of_samples_is_no_amount(said):
+    figures = frame(f"name,{BARE}\nbun,9,3,45\nbun,9,3,45").groupby("name").agg(["count", "mean"])
+    assert said(figures)[0]["bun"].protein == 9
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"), [("Na", "Salt"), ("protein", "Nitrogen"), ("P", "P2O5")]
+)
+def test_a_mapping_of_another_substance_is_named(said, ours, theirs):
+    assert "not converted" in said(f"name,fat,{theirs}\nbun,3,0.2", columns={ours: theirs})[1]
+    assert "not converted" not in said("name,fat,K\nbun,3,45", columns={"carbohydrate": "K"})[1]
+
+
+@pytest.mark.parametrize("name", ["per_serving", "dry matter"])
+def test_a_basis_in_the_name_of_a_file_is_named(said, tmp_path, name):
+    (path := tmp_path / f"{name}.csv").write_text(f"name,{BARE}\nbun,4,1,22")
+    assert f"it says {name!r}" in said(path)[1]
+
+
+def test_a_volume_of_a_dry_food_and_an_index_of_words_are_named(said):
+    assert (
+        "liquids: 'white bread'."
+        in said("food,amount\nwhite bread,2 dl\ntap water,1 l", read_diet)[1]
+    )
+    people = frame("food,grams\nbanana,100\napple,50").set_axis(["ann", "bob"])
+    assert "the index with no name was not used" in said(people, read_diet)[1]

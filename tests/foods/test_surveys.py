@@ -47,8 +47,14 @@ def test_each_person_or_dish_is_a_diet(sheet, head):
     path = sheet(f"{head},amount (g)\nB,banana,100\nA,apple,150\nB,butter,10\nB,banana,20\n")
     assert eaten(bww.read_diets(path)) == {"B": {"banana": 120, "butter": 10}, "A": {"apple": 150}}
     assert eaten([bww.read_diet(path, name="A")]) == {"A": {"apple": 150}}
-    with pytest.raises(bww.InputError, match="use read_diets"):
-        bww.read_diet(path)
+    if (first := head.partition(",")[0]) in ("dish", "Recipe"):  # one person may eat them all
+        assert eaten([bww.read_diet(path)]) == {
+            "sheet": {"banana": 120, "apple": 150, "butter": 10}
+        }
+        assert f"not read: {first!r}" in said(bww.read_diet, path)
+    else:
+        with pytest.raises(bww.InputError, match="use read_diets"):
+            bww.read_diet(path)
 
 
 def test_dishes_are_foods_if_nothing_else_is_and_belong_to_people_if_there_are_any(sheet):

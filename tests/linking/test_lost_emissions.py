@@ -11,6 +11,7 @@ from projects import said
 
 import bw_wastewater as bww
 from bw_wastewater.brightway.impact_methods import ProjectMethods, with_biogenic_co2
+from bw_wastewater.substances import PRODUCTS
 
 NO_PHOSPHORUS = {name: {"skip": True} for name in FLOW_ROWS if name.startswith("phosph")}
 LOST = "Emissions of the model are lost"
@@ -116,6 +117,22 @@ def test_a_flow_that_a_mapping_chooses_is_judged_by_what_it_stands_for(small):
     text = said(bww.score, BROCCOLI, background="small", mapping=mapping, method="GWP100")
     assert "no factor for 'Laughing gas' to air (only 'Dinitrogen monoxide' to air)" in text
     assert share_in(text, "nitrous oxide") == 1
+    assert "kg for kg, though the flow may be another form of them: n2o:air as 'Laughing" in text
+    for entry in (mapping["n2o:air"] | {"factor": 1}, {"name": "Dinitrogen monoxide"}):
+        assert "kg for kg" not in said(bww.links, "small", mapping={"n2o:air": entry})
+
+
+def test_the_gaps_that_may_matter_do_not_depend_on_the_methods_unit(small):
+    nothing = {product: {"skip": True} for product in PRODUCTS}
+    options = {"background": "small", "method": "GWP100", "mapping": nothing}
+    method, named = bw2data.Method(small.methods["gwp"]), []
+    factors = [(bw2data.get_activity(flow).key, factor) for flow, factor in method.load()]
+    for unit, size in (("kg CO2-Eq", 1), ("g CO2-Eq", 1000)):
+        method.write([(flow, factor * size) for flow, factor in factors])
+        bw2data.methods[method.name]["unit"] = unit
+        bw2data.methods.flush()
+        named.append(bww.score(BROCCOLI, **options).major_gaps[0])
+    assert named[0] == named[1] and "toilet_paper" in named[0]
 
 
 def without_factor(method, substance, twin=None):

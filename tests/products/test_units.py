@@ -6,6 +6,7 @@ import warnings
 import openpyxl
 import pandas as pd
 import pytest
+from projects import said
 
 import bw_wastewater as bww
 from bw_wastewater.products.reading import read_scores
@@ -31,7 +32,7 @@ def production(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("header", "row", "said"),
+    ("header", "row", "words"),
     [
         ("unit,GWP100 (kg CO2-eq)", "t,900", ""),
         ("unit,GWP100", "kg,0.9", ""),
@@ -60,16 +61,23 @@ def production(tmp_path):
         ("GWP100 (kg CO2e/L),kg per unit", "1.08,1.2", ""),
         ("GWP100 (kg CO2e per serving),kg per unit", "0.045,0.05", ""),
         ("per,kg per unit,GWP100", "6 pieces,0.5,0.45", "the mass of all of '6 pieces'"),
+        ("unit,kg per unit,GWP100", "piece,60,54", "60 kg was taken as the mass of all of 'piece'"),
+        ("functional unit,GWP100", "1 kg at retail,0.9", "'at retail' was not used"),
+        ("functional unit,GWP100", "500 g of bread,0.45", "for 500 g of the product"),
+        ("unit,GWP100", "kg CO2 eq/t FPCM,900", "for t of the product; 'FPCM' was not used"),
+        ("quantity,unit,GWP100 (kg CO2e/kg)", "250,g,0.9", "not used: 'quantity'"),
+        ("quantity,unit,GWP100", "250,kg,0.9", "not used: 'quantity'"),
+        ("GWP100,,All per tonne", "0.9", "says 'All per tonne'"),
         ("per,kg per unit,GWP100", "1 loaf,0.5,0.45", ""),
         ("method,reference unit,score,kg per unit", "GWP100,g CO2 eq,900,1", ""),
         ("cooking yield,GWP100", "75,67.5", "1 kg makes 75 kg of food"),
         ("cooking yield (%),GWP100", "75,0.675", ""),
     ],
 )
-def test_what_is_stated_is_used_or_named(production, header, row, said):
+def test_what_is_stated_is_used_or_named(production, header, row, words):
     value, notes = production(header, row)
     assert value == pytest.approx(0.9)
-    assert said in notes and bool(said) == bool(notes)
+    assert words in notes and bool(words) == bool(notes)
 
 
 @pytest.mark.parametrize(
@@ -87,6 +95,8 @@ def test_what_is_stated_is_used_or_named(production, header, row, said):
         ("eaten (%),GWP100", ["0.5,1"], "a share or a percentage"),
         ("cooking yield (%),GWP100", ["0.75,1"], "a share or a percentage"),
         ("per,kg per unit,GWP100 (kg CO2e/L)", ["t,1000,1"], "cannot be added"),
+        ("per,GWP100", ["100 g of protein,1"], "not a mass that we know"),
+        ("per,GWP100", ["1 kg dry matter,1"], "not a mass that we know"),
         ("eaten (g),GWP100", ["0.5,1"], "'g' cannot be converted"),
         ("kg per unit,GWP100", ["50%,1"], "Give a mass"),
         ("method,score,eaten", ["GWP100,1,0.5", "EF marine eutrophication,1,"], "only some rows"),
@@ -103,6 +113,29 @@ def test_a_title_sets_no_unit(production):
             production("GWP100", "900", title=title)
         assert production("GWP100 (g CO2e/kg)", "900", title=title)[0] == pytest.approx(0.9)
     assert production("GWP100", "0.9", title="kg CO2e per 1 kg (for G. Smith)") == (0.9, "")
+
+
+def test_a_title_that_may_be_about_other_columns_is_only_named(production):
+    title = "Emissions per kg; nutrients per 100 g"
+    assert f"says {title!r}" in production("GWP100", "0.9", title=title)[1]
+    value, notes = production("GWP100,kg per unit", "900,1000", title="Per tonne")
+    assert value == pytest.approx(0.9) and "says 'Per tonne'" in notes
+    with pytest.raises(bww.InputError, match="sets no unit"):
+        production("GWP100", "900", title="In g CO2e per kg")
+    for title in ("Impact per unit of mass", "Functional unit (kg):,1"):
+        assert production("GWP100", "0.9", title=title) == (0.9, "")
+
+
+def test_a_row_without_the_kg_that_the_others_state_is_per_kg(production):
+    value, notes = production("product code,per,GWP100", "1,,0.9", "2,1 kg,0.4")
+    assert value == 0.9 and "'per' has no value" in notes
+
+
+def test_a_negative_score_is_named():
+    sheet = pd.DataFrame({"product": "bread", "GWP100": [-999], "GWP100 with biogenic CO2": -1})
+    with pytest.warns(bww.WastewaterWarning, match="below 0, which counts as a credit: bread"):
+        bww.cradle_to_grave(BREAD, products=sheet)
+    assert "credit" not in said(bww.cradle_to_grave, BREAD, products=sheet.assign(GWP100=1))
 
 
 @pytest.mark.parametrize("title", ["Impacts of one tonne", "FU: one metric ton", "Of a 500 g pack"])
@@ -237,6 +270,9 @@ def test_a_restated_sheet_gives_the_same_scores_or_is_refused(tmp_path):
         "FU = 1 t",
         "Funktionelle Einheit: 1000 kg",
         "Results per hectare",
+        "Functional unit (kg):,1000",
+        "kg CO2-eq t-1",
+        "Normalised results",
         "Results per kg protein",
         "Results per kg of dry matter",
     ],

@@ -137,7 +137,7 @@ def _link_location(
     missing: dict[Linkable, list[str]] = {}
     unmapped: dict[Linkable, Linkable] = {}
     reasons: dict[Linkable, str] = {}
-    skipped, faults = set(), []
+    skipped, faults, unconverted = set(), [], []
     for linkable in wanted:
         other = resolver.substitute(linkable, entries) if isinstance(linkable, Elementary) else None
         source = other.linkable if other else linkable
@@ -160,6 +160,8 @@ def _link_location(
         else:
             missing[linkable] = outcome
         if other and linkable in found:
+            if entry and resolver.is_unconverted(other.linkable, entry, found[linkable]):
+                unconverted.append(linkable)
             found[linkable] = other.adapt(found[linkable])
             if entry is None:
                 for related, *_ in substitutes(other.linkable)[1:]:
@@ -177,6 +179,7 @@ def _link_location(
         screened=frozenset(x for x in found if found[x].key[0].startswith(FALLBACK_PREFIX)),
         unmapped=unmapped,
         only_elsewhere=reasons,
+        unconverted=tuple(unconverted),
     )
 
 

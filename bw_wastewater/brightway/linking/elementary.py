@@ -45,11 +45,11 @@ _CATEGORIES = {
     "resource": (RESOURCE,),
 }
 _FORMS_OF_NITROGEN = ("ammonium", "nitrate", "organic_nitrogen")
-# An emission for each substance that carries nitrogen or phosphorus, by the substance's name.
-_NUTRIENT_FORMS = {
+# One of the model's own emissions for each of their substances, by the substance's name.
+_FORMS = {
     substance_named(row["names"].split("|")[0]): linkable
     for linkable, row in FLOW_SPELLINGS.items()
-    if account_of(linkable) in ("nitrogen", "phosphorus")
+    if account_of(linkable)
 }
 
 
@@ -138,10 +138,14 @@ def flow_factor(flows: NodeIndex, node: Node, linkable: Elementary) -> float | N
     is_listed = node.code in (row["uuid"], row["ef_uuid"]) or plain_words(node.name) in names
     if factor and is_listed:
         return factor * float(row["factor"] or 1)
-    form = _NUTRIENT_FORMS.get(substance_named(node.name))
-    if factor and form and account_of(form) == account_of(linkable):
-        return factor * content_of(linkable) / content_of(form)
-    return factor
+    form = form_named(node.name, linkable)
+    return factor * content_of(linkable) / content_of(form) if factor and form else factor
+
+
+def form_named(name: str, linkable: Elementary) -> Elementary | None:
+    """Return the emission that a flow's name stands for, if it is a form of the same matter."""
+    form = _FORMS.get(substance_named(name))
+    return form if account_of(form) == account_of(linkable) else None
 
 
 def flow_link(flows: NodeIndex, node: Node, factor: float, proxy: str) -> Link:

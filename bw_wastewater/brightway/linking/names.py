@@ -40,7 +40,7 @@ _SYNONYMS = {
 }
 _EMITTED_TO = re.compile("^emissions? to ")
 _SAYS_NOTHING = re.compile(r"|emissions?|elementary flows|(\w+, )?\(?unspecified\)?")
-_PLACE_OR_FORMULA = re.compile(r"(, ([A-Z]{2,3}|RoW)| \((N2O|CH4|CO2|NH3|NO[23x]|PO4|N|P)\))$")
+_PLACE_OR_FORMULA = re.compile(r"(, ([A-Z]{2,3}|RoW)| \((N2O|CH4|CO2|NH3|NO[23x]|PO4)\))$")
 _QUALIFIER = re.compile(
     " (ion|i{1,3}|iv|vi?|total( excluding n2)?|organic bound"
     "|(non )?fossil|biogenic|unspecified origin)$"

@@ -11,7 +11,7 @@ from bw_wastewater.brightway.linking.backgrounds import fallback_link
 from bw_wastewater.brightway.linking.names import HINTS, fold
 from bw_wastewater.brightway.linking.node_index import MULTIFUNCTIONAL, NodeIndex
 from bw_wastewater.brightway.linking.providers import Providers, indexed_providers
-from bw_wastewater.brightway.links import Link
+from bw_wastewater.brightway.links import Link, account_of
 from bw_wastewater.brightway.project import require_database
 from bw_wastewater.brightway.rows import Node
 from bw_wastewater.errors import InputError, WastewaterError
@@ -108,6 +108,11 @@ class Resolver:
         except WastewaterError:
             return False
         return not isinstance(usual, Link) or (usual.key, usual.factor) != (link.key, link.factor)
+
+    def is_unconverted(self, linkable: Elementary, entry: MappingEntry, link: Link) -> bool:
+        """Return whether an entry with no factor gives N, P, CH4 or N2O a flow of unknown form."""
+        is_known = not account_of(linkable) or elementary.form_named(link.name, linkable)
+        return not (is_known or entry.factor) and self.is_overruled(linkable, entry)
 
     def _find_flow(self, linkable: Elementary) -> Link | list[str]:
         if not self.biosphere:

@@ -391,6 +391,11 @@ def settle_fibre(raw: RawFoodTable, table: Table, layout: Layout, *, has_sums: b
             f"{table.where}: we assumed that {title!r} {_SAID[role]}, though the sums of a "
             "few rows say otherwise. State its `convention` in a column mapping."
         )
+    elif role == WITH_FIBRE and is_unseen and layout.gives("salt"):
+        raw.warnings.append(
+            f"{table.where}: fibre was taken off {title!r}, but labels that state salt have often "
+            "done that already. If so, head it 'available carbohydrate'."
+        )
     elif role != WITH_FIBRE and not raw.is_plain and is_unseen:
         raw.warnings.append(
             f"{table.where}: {title!r} was taken to be without fibre, as on European labels. If it "

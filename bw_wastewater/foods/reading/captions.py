@@ -99,7 +99,8 @@ def check_captions(
             basis = basis or "100 g"
     is_open = not (has_basis or layout.positions("basis", "estimated") or sums_to_100())
     raw.warnings += note_warnings(table, layout, is_open=is_open, is_diet=is_diet)
-    captions = [text for _, text in (*table.titles, *footnotes)]
+    file_name = Path(table.where.partition(", sheet ")[0]).stem
+    captions = [file_name, *(text for _, text in (*table.titles, *footnotes))]
     signs = _signs_of_other_basis(raw, table, layout, captions)
     if is_open and not (has_sizes or basis) and (sign := next(signs, "")):
         raw.warnings.append(
@@ -122,7 +123,7 @@ def _signs_of_other_basis(
     for at in layout.positions("name", "group"):
         captions += filter(_MAY_STATE_SIZE.search, (str(table.headers[at]), *table.texts(at)))
     for text in captions:
-        if _ANY_SIZE.search(plain(text)) or _OTHER_BASIS.search(plain(text)):
+        if any(pattern.search(plain(text)) for pattern in (_ANY_SIZE, _OTHER_BASIS, DRY)):
             yield f"it says {text[:60]!r}"
 
 

@@ -26,9 +26,10 @@ from bw_wastewater.files.tables import (
     sheet_table,
 )
 from bw_wastewater.files.text import plain, printable
-from bw_wastewater.foods.composition import CARBOHYDRATES, ELEMENT_NAMES, PARTS
+from bw_wastewater.foods.composition import CARBOHYDRATES, CONSTITUENTS, ELEMENT_NAMES, PARTS
 from bw_wastewater.foods.reading.headers import (
     AMOUNTS,
+    ORGANIC,
     REMARK,
     SERVING,
     UNKNOWN,
@@ -97,14 +98,14 @@ def frame_food_table(frame: pd.DataFrame, where: str) -> Table:
             roles.add(role)
             headers.append(Header(str(level.name)))
             columns.append(frame_column(level))
-        elif level.name is not None or level is not levels[-1]:
+        elif level.name is not None or level is not levels[-1] or level.dtype.kind not in "iuf":
             unused.append(level)
     words = [level for level in levels if not pd.api.types.is_numeric_dtype(level)]
     if "name" not in roles and words:
         headers.append(Header("name"))
         columns.append(TextColumn(", ".join(map(str, key)) for key in zip(*words, strict=True)))
         unused = [level for level in unused if pd.api.types.is_numeric_dtype(level)]
-    if names := [repr(level.name) for level in unused]:
+    if names := [repr(level.name) if level.name else "with no name" for level in unused]:
         warn(f"{where}: the index {listed(names)} was not used. If it counts, make it a column.")
     return replace(table, headers=headers, columns=columns)
 
@@ -294,6 +295,7 @@ def _meanings(table: Table, mapping: ColumnMap) -> dict[int, ColumnMeaning]:
         for at in found:
             if entry:
                 columns[at] = mapped_column(entry, table.headers[at].pieces)
+                _check_substance(table, at, columns[at])
                 mapped.add(columns[at].like or entry.role)
             else:
                 role = _header_meaning(table.headers[at]).role
@@ -303,6 +305,15 @@ def _meanings(table: Table, mapping: ColumnMap) -> dict[int, ColumnMeaning]:
         if is_rival and column.rank >= 0 and "gsd" not in column.traits:
             columns[at] = ColumnMeaning(PASSED_OVER)
     return columns
+
+
+def _check_substance(table: Table, at: int, mapped: ColumnMeaning) -> None:
+    """Warn if a column is mapped to a constituent, but its header names another substance."""
+    own, title = _header_meaning(table.headers[at]), str(table.headers[at])
+    is_other = own.role in (*CONSTITUENTS, "salt", ORGANIC) and own.like != mapped.like
+    is_other &= "symbol" not in own.traits and not own.is_guess
+    if mapped.role in AMOUNTS and (is_other or re.search(r"p2o5|po4|phosphate", plain(title))):
+        warn(f"{table.where}: {title!r} is mapped as {mapped.like}, and was not converted to it.")
 
 
 def _header_meaning(header: Header) -> ColumnMeaning:

@@ -163,7 +163,10 @@ def _check_other_columns(lazy: LazyTable, key: int, value: int) -> None:
     known = [value, *lazy.positions(*_FOOD_ROLES, "component"), *lazy.positions("unit")[:1]]
     rest = set(range(len(table.headers))).difference(known)
     if lazy.keys[key] != "fdc id":
-        for warning in unread_warning(table, (x for x in sorted(rest) if may_matter(table, x))):
+        # Beside names, a column of words such as "state" may tell two foods apart.
+        worded = lazy.positions(UNKNOWN) if "name" in lazy.roles else []
+        unread = (at for at in sorted(rest) if at in worded or may_matter(table, at))
+        for warning in unread_warning(table, unread):
             warn(warning)
 
 

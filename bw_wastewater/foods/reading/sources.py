@@ -5,10 +5,11 @@ sheets. Sheets with different foods are all read. Sheets with different constitu
 foods are joined, so that each food occurs once.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -376,13 +377,14 @@ def _food_keys(raw: RawFoodTable, other: RawFoodTable) -> Sequence[object]:
     """Return what identifies each food of `raw` when it is compared with `other`.
 
     That is the code, together with the name if the code is not unique. If one of the tables has no
-    codes, it is the name.
+    codes, it is the name. Foods that still cannot be told apart are numbered in their order.
     """
-    if not (raw.codes and other.codes):
-        return raw.names
-    counts = Counter(raw.codes)
-    pairs = zip(raw.codes, raw.names, strict=True)
-    return [(code, name if counts[code] > 1 or not code else "") for code, name in pairs]
+    keys: Sequence[object] = raw.names
+    if raw.codes and other.codes:
+        counts, pairs = Counter(raw.codes), zip(raw.codes, raw.names, strict=True)
+        keys = [(code, name if counts[code] > 1 or not code else "") for code, name in pairs]
+    numbers: dict[object, Iterator[int]] = defaultdict(count)
+    return [(key, next(numbers[key])) for key in keys]
 
 
 def _matches(whole: RawFoodTable, part: RawFoodTable) -> np.ndarray:
@@ -418,6 +420,14 @@ def _add_constituents(whole: RawFoodTable, part: RawFoodTable, matches: np.ndarr
         return
     for name in new:
         whole.columns[name] = np.where(matches >= 0, part.columns[name][matches], np.nan)
+    known, pairs = (
+        set(whole.names),
+        ((whole.names[at], part.names[x]) for at, x in enumerate(matches) if x >= 0),
+    )
+    if crossed := [f"{own!r} with {x!r}" for own, x in pairs if x != own and x in known]:
+        whole.warnings.append(
+            f"{part.where}: its codes joined {listed(crossed, 3)}. Check the codes."
+        )
     whole.columns_read += part.columns_read
     whole.warnings += part.warnings
     whole.is_national &= part.is_national
