@@ -14,10 +14,8 @@ from bw_wastewater.files.units import scale, score_scale, split_amount, split_ba
 
 _NAMES_SCORE = re.compile(r"eq(\b|uiv|co2|po4|[pn]\b)|co2")
 # A mass with words after it, as in "1 kg at retail", and the words that make it no mass of food.
-_QUALIFIED = re.compile(
-    r"((?:[\d.,]+ ?)?[A-Za-z]+),? ((?:at|as|of|in|\(?[A-Za-z]{3})[A-Za-z ,()-]*)"
-)
-_NO_FOOD = re.compile(r"protein|dry|\bdm\b|solids|carbon|nitrogen|phosph|kcal|\bper\b|\beq")
+_QUALIFIED = re.compile(r"((?:[\d.,]+ ?)?[A-Za-z]+),? ((?:at|as|of|in|\(?[A-Za-z]{3})[^/]*)")
+_NO_FOOD = re.compile(r"protein|eiwei|dry|\bdm\b|solids|carbon|nitrogen|phosph|kcal|\bper\b|\beq")
 
 
 class StatedUnit(NamedTuple):

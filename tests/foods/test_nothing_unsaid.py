@@ -448,7 +448,6 @@ DAILY = "protein (g/day),fat (g/day),carbohydrate (g/day)"
         (f"Nutrients of a 250 g dish\nname,{BARE}\nsoup,4,5,15", "it says 'Nutrients of a 250"),
         (f"Valeurs pour une portion\nname,{BARE}\nsoup,4,5,15", "it says 'Valeurs pour une"),
         (f"name,{BARE},P (mg)\nbun,9,3,45,0.1", "P is 0.0001 g per 100 g, too little"),
-        (f"name,kcal,{BARE},K (µg)\nbun,243,9,3,45,3", "not read: 'K (µg)'"),
         (f"name,{BARE},P (mg)\nbun,9,3,45,1.200", "'1.200' was read as 1.2"),
     ],
 )

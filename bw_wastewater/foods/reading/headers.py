@@ -399,8 +399,6 @@ def _substance_column(header: _HeaderWords) -> ColumnMeaning:
     if role == ORGANIC:
         return ColumnMeaning(UNKNOWN if is_doubtful else ORGANIC, traits=traits)
     column = _amount_column(header, role)
-    if role == "potassium" and "symbol" in traits and column.unit.mass == "ug":
-        return ColumnMeaning(UNKNOWN, traits=traits)  # it may be vitamin K
     if is_doubtful or ("gsd" in traits and role not in CONSTITUENTS):
         may_be = role in header.first and len(set(header.named)) == 1 and not column.fault
         guess = column._replace(rank=column.rank + _GUESS_RANK, like=role)
