@@ -76,7 +76,8 @@ CEILINGS = {
     for row in rows("food_ceilings.csv")
 }
 CEILING_MARGIN = 1.1  # for rounding
-# Less phosphorus than this, in g per g of protein, is taken for grams that are headed as mg.
+# Less phosphorus than this, in g per g of protein, is taken for grams that are headed as mg. The
+# median in CoFID, Ciqual and USDA is 0.016 to 0.018.
 _LEAST_PHOSPHORUS = 1e-4
 LEAST_SOLIDS = 1  # g per 100 g; water is not stated more exactly than this
 # A row may leave out this much ash and acids, in g per 100 g, and still count as complete.
@@ -296,10 +297,8 @@ def _alcohol_by_volume(raw: RawFoodTable) -> None:
     """Convert alcohol in % by volume to g. The drink's density is estimated if it is not given."""
     if "abv" not in raw.columns:
         return
-    if raw.columns_read and 0 < raw.total("abv").max() < 1:
-        warn(
-            f"{raw.where}: no drink has 1 % of alcohol by volume. For 13 %, write 13 and not 0.13."
-        )
+    if raw.columns_read and 0 < raw.total("abv").max() < 1:  # a table, and not one label
+        warn(f"{raw.where}: no drink has 1 % of alcohol. For 13 %, write 13 and not 0.13.")
     alcohol = raw.columns.pop("abv") * FACTORS["ethanol_density"]  # g/100 ml
     none = np.zeros_like(alcohol)
     without_alcohol = density_by_weight(none, raw.total("fat"), raw.total(*SOLIDS))
@@ -369,21 +368,21 @@ def _check_mass(raw: RawFoodTable) -> None:
     is_short = has_water & (mass < DOUBTFUL_BELOW) & (raw.earlier_flags is None)
     off = (mass > DOUBTFUL_ABOVE) | is_short
     _warn_of_doubtful(raw, off, mass, "the amounts sum to {:.4g} g per 100 g")
-    phosphorus, protein = raw.stated("phosphorus"), raw.total("protein")
-    is_dry = ~has_water & (protein > 0) & (abs(mass - 100) < 1.5)
-    if len(mass) > 1 and is_dry.all():
-        warn(
-            f"{raw.where}: no food has room for water. Give g per 100 g as eaten, and not shares "
-            "of dry matter or of energy."
-        )
-    is_low = (phosphorus > 0) & (phosphorus < _LEAST_PHOSPHORUS * protein)
-    _warn_of_doubtful(
-        raw, is_low, phosphorus, "P is {:.3g} g per 100 g, too little for its protein"
-    )
+    _check_against_protein(raw, is_dry=~has_water & (abs(mass - 100) < 1.5))
     if not _warn_of_high_elements(raw, mass):
         _warn_of_doubtful(
             raw, minerals > DOUBTFUL_MINERALS, minerals, "minerals are {:.3g} g per 100 g"
         )
+
+
+def _check_against_protein(raw: RawFoodTable, is_dry: Mask) -> None:
+    """Warn of foods that have protein, but hardly any phosphorus or no room for water."""
+    phosphorus, protein = raw.stated("phosphorus"), raw.total("protein")
+    is_low = (phosphorus > 0) & (phosphorus < _LEAST_PHOSPHORUS * protein)
+    _warn_of_doubtful(raw, is_low, phosphorus, "P is {:.3g} g per 100 g, too low for its protein")
+    if len(protein) > 1 and (is_dry & (protein > 0)).all():
+        mend = "Give g per 100 g as eaten, and not shares of dry matter or of energy."
+        warn(f"{raw.where}: no food has room for water. {mend}")
 
 
 def _stated_mass(raw: RawFoodTable) -> Amounts:

@@ -270,7 +270,7 @@ def _subtotals(eaten: FoodTable, grams: Amounts) -> list[int]:
     """Return the rows whose mass and nutrients are those of the rows just above or below."""
     nutrients = [grams * eaten.columns[name] / 100 for name in ("protein", "fat", "carbohydrate")]
     own = np.nan_to_num([grams, *nutrients]).T
-    running, names = np.cumsum([np.zeros(4), *own], axis=0), eaten.names
+    running, names = np.vstack([np.zeros(4), own.cumsum(axis=0)]), eaten.names
     is_sum, is_new = np.zeros(len(own), dtype=bool), names[1:] != names[:-1]
     for count in range(2, min(len(own), _LONGEST_MEAL)):
         sums = running[count:] - running[:-count]

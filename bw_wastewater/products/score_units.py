@@ -6,6 +6,7 @@ A sheet may say this in several places. All of them are read here, and they must
 
 import math
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from bw_wastewater.errors import InputError, option
@@ -15,7 +16,10 @@ from bw_wastewater.files.units import scale, score_scale, split_amount, split_ba
 _NAMES_SCORE = re.compile(r"eq(\b|uiv|co2|po4|[pn]\b)|co2")
 # A mass with words after it, as in "1 kg at retail", and the words that make it no mass of food.
 _QUALIFIED = re.compile(r"((?:[\d.,]+ ?)?[A-Za-z]+),? ((?:at|as|of|in|\(?[A-Za-z]{3})[^/]*)")
-_NO_FOOD = re.compile(r"protein|eiwei|dry|\bdm\b|solids|carbon|nitrogen|phosph|kcal|\bper\b|\beq")
+_NO_FOOD = re.compile(
+    r"(protein\w?|eiweiss|solids|carbon|nitrogen|phosphorus)\W*$"
+    r"|dry (matter|weight|mass|basis)|\b(dm|kcal|per|eq\w*)\b"
+)
 
 
 class StatedUnit(NamedTuple):
@@ -58,22 +62,32 @@ def unit_factor(
     if len(sizes) > 1 or len(masses) > 1:
         raise InputError(f"{where} is in {' and in '.join(map(repr, texts))}. Keep the right one.")
     size, mass = next(iter(sizes), None) or 1.0, next(iter(masses), None)
-    if mass and kilograms not in (None, mass):
-        notes.append("kilograms_per_unit was not used, because the score's unit names a mass.")
-    if mass and per and kilograms_in(per, where) != mass:
-        notes.append("the product's unit was not used, because the score's unit names a mass.")
     if not sizes and score_scale("kg", unit) not in (None, 1):
         notes.append(f"it states no unit, and was read as {unit}, which is the method's.")
     if size > 1 and not (mass or per or kilograms):
         notes.append(f"it was read as {texts[0]} for 1 kg. For a tonne, add '/t' to the unit.")
-    if kilograms and not (mass or kilograms_in(per, where)):
-        is_heavy = kilograms >= 10 and (per or kilograms != 1000)  # it may be in grams
-        if is_heavy or re.match(r"(?!1 )\d|doz", per):
-            notes.append(f"{kilograms:g} kg was taken as the mass of all of {per or 'one unit'!r}.")
-    for text in (per, *(split_basis(text)[1] for text in texts)):
-        if (split := _split_remark(text))[1]:
-            notes.append("it was read as for {} of the product; {!r} was not used.".format(*split))
+    notes += _doubts_on_product(texts, per, kilograms, mass, where)
     return size / (mass or _mass_of_unit(per, kilograms, where)), notes
+
+
+def _doubts_on_product(
+    texts: list[str], per: str, kilograms: float | None, mass: float | None, where: str
+) -> Iterator[str]:
+    """Yield a note on each amount of product that is not used, or that may mean something else.
+
+    `texts` are the score's units, and `mass` is the kg of product that they name.
+    """
+    if mass and kilograms not in (None, mass):
+        yield "kilograms_per_unit was not used, because the score's unit names a mass."
+    if mass and per and kilograms_in(per, where) != mass:
+        yield "the product's unit was not used, because the score's unit names a mass."
+    if kilograms and not (mass or kilograms_in(per, where)):
+        may_be_grams = kilograms >= 10 and (per or kilograms != 1000)
+        if may_be_grams or re.match(r"(?!1 )\d|doz", per):
+            yield f"{kilograms:g} kg was taken as the mass of all of {per or 'one unit'!r}."
+    for name, remark in map(_split_remark, (per, *(split_basis(text)[1] for text in texts))):
+        if remark:
+            yield f"it was read as for {name} of the product; {remark!r} was not used."
 
 
 def _sorted_out(

@@ -447,7 +447,7 @@ DAILY = "protein (g/day),fat (g/day),carbohydrate (g/day)"
         (f"name,{BARE}\nrice,3,0,28\nbread 1 slice,3,1,15", "but it says 'bread 1 slice'"),
         (f"Nutrients of a 250 g dish\nname,{BARE}\nsoup,4,5,15", "it says 'Nutrients of a 250"),
         (f"Valeurs pour une portion\nname,{BARE}\nsoup,4,5,15", "it says 'Valeurs pour une"),
-        (f"name,{BARE},P (mg)\nbun,9,3,45,0.1", "P is 0.0001 g per 100 g, too little"),
+        (f"name,{BARE},P (mg)\nbun,9,3,45,0.1", "P is 0.0001 g per 100 g, too low"),
         (f"name,{BARE},P (mg)\nbun,9,3,45,1.200", "'1.200' was read as 1.2"),
     ],
 )
@@ -483,7 +483,7 @@ def test_a_note_that_leaves_no_doubt_gets_no_warning(said, text):
             "'Goal' (2917 g)",
         ),
         (f"person,{DAILY},fibre (g/day)\nA,80,70,230,25", "taken to be without fibre"),
-        (f"person,{DAILY},P (mg/day)\nA,80,70,230,1.3", "too little for its protein"),
+        (f"person,{DAILY},P (mg/day)\nA,80,70,230,1.3", "too low for its protein"),
         (f"person,{DAILY}\n1,80,70,230\nP95,120,110,350", "read as people too: 'P95'"),
         ("person,fat (g/day),plant protein (g/day)\nA,70,30", "not read: 'plant protein (g/day)'"),
         ("food,amount (g),note\nbanana,100,x3", "says 'x3'"),

@@ -63,7 +63,7 @@ def production(tmp_path):
         ("per,kg per unit,GWP100", "6 pieces,0.5,0.45", "the mass of all of '6 pieces'"),
         ("unit,kg per unit,GWP100", "piece,60,54", "60 kg was taken as the mass of all of 'piece'"),
         ("functional unit,GWP100", "1 kg at retail,0.9", "'at retail' was not used"),
-        ("functional unit,GWP100", "500 g of bread,0.45", "for 500 g of the product"),
+        ("functional unit,GWP100", "500 g of dry pasta,0.45", "for 500 g of the product"),
         ("unit,GWP100", "kg CO2 eq/t FPCM,900", "for t of the product; 'FPCM' was not used"),
         ("quantity,unit,GWP100 (kg CO2e/kg)", "250,g,0.9", "not used: 'quantity'"),
         ("quantity,unit,GWP100", "250,kg,0.9", "not used: 'quantity'"),

@@ -420,14 +420,10 @@ def _add_constituents(whole: RawFoodTable, part: RawFoodTable, matches: np.ndarr
         return
     for name in new:
         whole.columns[name] = np.where(matches >= 0, part.columns[name][matches], np.nan)
-    known, pairs = (
-        set(whole.names),
-        ((whole.names[at], part.names[x]) for at, x in enumerate(matches) if x >= 0),
-    )
-    if crossed := [f"{own!r} with {x!r}" for own, x in pairs if x != own and x in known]:
-        whole.warnings.append(
-            f"{part.where}: its codes joined {listed(crossed, 3)}. Check the codes."
-        )
+    names = set(whole.names)
+    pairs = ((own, part.names[at]) for own, at in zip(whole.names, matches, strict=True) if at >= 0)
+    if crossed := [f"{own!r} with {x!r}" for own, x in pairs if x != own and x in names]:
+        whole.warnings.append(f"{part.where}: its codes joined {listed(crossed, 3)}. Check them.")
     whole.columns_read += part.columns_read
     whole.warnings += part.warnings
     whole.is_national &= part.is_national
