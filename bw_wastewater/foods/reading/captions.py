@@ -51,7 +51,8 @@ _COUNT = re.compile(
     rf"|(^|\bin )(kg|kilo\w*|lbs?|pounds|oz|ounces|thousands)$"
     rf"|{_PER}(week|woche|semaine|semana|month|year|household)"
 )
-_MAY_STATE_SIZE = re.compile(r"(?i)[\d.] ?[a-z]|per ")  # a quick test, for a million names
+# A quick first test of a name, because a table may have a million.
+_MAY_STATE_SIZE = re.compile(rf"\d ?(k?g|ml|oz|{_PIECES})")
 _100_G = re.compile(r"(?<!\d)100 ?g")
 
 
@@ -121,7 +122,8 @@ def _signs_of_other_basis(
     if len(table) > 1 and layout.gives("fat") and 0.1 < mass_without_fibre(raw).max() <= 1:
         yield "no food then has over 1 g of constituents"
     for at in layout.positions("name", "group"):
-        captions += filter(_MAY_STATE_SIZE.search, (str(table.headers[at]), *table.texts(at)))
+        names = (str(table.headers[at]), *table.texts(at))
+        captions += (x for x in names if "per " in x or _MAY_STATE_SIZE.search(x.lower()))
     for text in captions:
         if any(pattern.search(plain(text)) for pattern in (_ANY_SIZE, _OTHER_BASIS, DRY)):
             yield f"it says {text[:60]!r}"
