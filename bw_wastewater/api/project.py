@@ -29,6 +29,7 @@ from bw_wastewater.brightway.links import (
     BackgroundNames,
     MappingSource,
     background_names,
+    flow_cautions,
     refuse_mapping,
 )
 from bw_wastewater.brightway.lost_emissions import Emitter, lost_emissions
@@ -396,9 +397,10 @@ def links(
             found = linking.link(names, chosen.location, linkables, mapping=mapping)
         if write_mapping is not None:
             linking.write_mapping(found, write_mapping)
-    for text in lost_emissions(
+    emitters = (
         Emitter(food_model(x.columns, thrown_away), x.columns, chosen, found) for x in tables
-    ):
+    )
+    for text in (*flow_cautions(found, found.unconverted), *lost_emissions(emitters)):
         warn(text)
     return linking.links_table(found)
 

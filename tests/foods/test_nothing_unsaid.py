@@ -276,8 +276,8 @@ def test_a_second_header_with_other_columns_is_refused(said, second):
 def test_all_the_diets_of_a_sheet_have_one_basis(said):
     rows = "A,rice,400,520,10.8,1.2,112\nA,cheese,30,123,7.5,10.2,0\nB,rice,200,260,5.4,0.6,56"
     for name in "AB":
-        diet, _ = said(f"diet,food,amount (g),kcal,{MAIN}\n{rows}", read_diet, name=name)
-        assert diet.foods["rice"].carbohydrate == approx(28)
+        diet, warned = said(f"diet,food,amount (g),kcal,{MAIN}\n{rows}", read_diet, name=name)
+        assert diet.foods["rice"].carbohydrate == approx(28) and "prove" not in warned
 
 
 def test_a_diet_whose_rows_are_all_skipped_does_not_get_those_of_another(said):
@@ -319,7 +319,8 @@ def test_one_small_serving_does_not_settle_the_basis(said):
 
 def test_the_only_row_that_the_basis_can_change_may_show_it(said):
     text = f"name,serving size (g),{MAIN}\nbread,100,9,3,45\nrice,100,3,0,28\ncheese,30,25,34,0"
-    assert said(text)[0]["cheese"].fat == 34
+    table, warned = said(text)
+    assert table["cheese"].fat == 34 and "prove" not in warned
 
 
 def test_one_row_does_not_overrule_the_usual_basis_of_a_tracker(said):

@@ -118,6 +118,7 @@ def test_a_flow_that_a_mapping_chooses_is_judged_by_what_it_stands_for(small):
     assert "no factor for 'Laughing gas' to air (only 'Dinitrogen monoxide' to air)" in text
     assert share_in(text, "nitrous oxide") == 1
     assert "kg for kg, though the flow may be another form of them: n2o:air as 'Laughing" in text
+    assert "kg for kg" in said(bww.links, "small", mapping=mapping)
     for entry in (mapping["n2o:air"] | {"factor": 1}, {"name": "Dinitrogen monoxide"}):
         assert "kg for kg" not in said(bww.links, "small", mapping={"n2o:air": entry})
 
