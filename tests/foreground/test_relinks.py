@@ -8,6 +8,8 @@ from projects import DATABASE, build, change, exchange, expected, lca, named, pr
 
 import bw_wastewater as bww
 
+pytestmark = pytest.mark.slow
+
 
 def relink(old, new, only=""):
     """Relink as the Activity Browser does, by name, product and location."""

@@ -12,6 +12,8 @@ import bw_wastewater as bww
 from bw_wastewater.brightway.compat import IS_LEGACY, ExchangeDataset
 from bw_wastewater.scenario.distributions import Ranged, distributions
 
+pytestmark = pytest.mark.slow
+
 QUANTILES = [0.025, 0.5, 0.975]
 CHEDDAR = bww.Food("cheddar", water=36.6, protein=25.4, fat=34.9, carbohydrate=0.1, P=0.505)
 

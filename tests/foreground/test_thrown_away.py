@@ -8,6 +8,8 @@ from projects import DATABASE, build, counts, edit, lca, problems
 
 import bw_wastewater as bww
 
+pytestmark = pytest.mark.slow
+
 FATTER = bww.Food("broccoli", **BROCCOLI.composition | {"water": 80, "fat": 10})
 CHANGES = {f"waste_{x}_share": 0.15 for x in ("drain", "incineration", "compost", "digestion")}
 CHANGES |= {"waste_dump_share": 0.2, "urine_diversion_share": 0.5, "container_share": 0.2}

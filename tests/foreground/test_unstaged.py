@@ -29,6 +29,8 @@ from typer.testing import CliRunner
 import bw_wastewater as bww
 from bw_wastewater.cli import app
 
+pytestmark = pytest.mark.slow
+
 RICHER = bww.Food("broccoli", **BROCCOLI.composition | {"protein": 4})
 
 
